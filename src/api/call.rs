@@ -1,0 +1,93 @@
+//! One caller's one call, which may make several requests.
+
+use std::{sync::Mutex, time::Duration};
+
+use reqwest::header::HeaderMap;
+use tokio::{sync::mpsc::UnboundedSender, time::Instant};
+
+use super::{ApiKey, Credential, IdempotencyKey, http::header, key};
+use crate::util::{lock, text};
+
+/// The key travels here, with the call, and is never held by the shared client.
+pub struct Call {
+    pub(super) credential: Credential,
+    pub(super) deadline: Instant,
+    timeout: Duration,
+    waits: Option<UnboundedSender<Duration>>,
+    trace: Mutex<Trace>,
+}
+
+/// What happened on the way. It outlasts a cancelled or panicking call.
+#[derive(Clone, Default)]
+pub struct Trace {
+    pub attempts: u32,
+    pub gateway_request_id: Option<String>,
+    pub quota: Option<Quota>,
+    /// The key of a write that was sent and may or may not have been applied.
+    pub write_in_doubt: Option<IdempotencyKey>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Quota {
+    pub remaining: u64,
+    pub limit: Option<u64>,
+}
+
+impl Call {
+    pub fn new(credential: Credential, timeout: Duration) -> Self {
+        Self { credential, deadline: Instant::now() + timeout, timeout, waits: None, trace: Mutex::default() }
+    }
+
+    /// Announces each wait for a retry as it begins.
+    pub fn announcing_waits(self, waits: Option<UnboundedSender<Duration>>) -> Self {
+        Self { waits, ..self }
+    }
+
+    pub fn key(&self) -> Option<&ApiKey> {
+        self.credential.as_ref().ok()
+    }
+
+    pub fn trace(&self) -> Trace {
+        lock(&self.trace).clone()
+    }
+
+    pub fn time_left(&self) -> Duration {
+        self.deadline.saturating_duration_since(Instant::now())
+    }
+
+    /// When to give up on one attempt at a read, so as to leave time for another.
+    ///
+    /// At the default time-out it falls just after the gateway's own 30 s.
+    pub(super) fn read_deadline(&self) -> Instant {
+        const ROOM_FOR_A_RETRY: Duration = Duration::from_millis(1500);
+        let early = Instant::now() + self.timeout.mul_f64(0.62);
+        if early + ROOM_FOR_A_RETRY <= self.deadline { early } else { self.deadline }
+    }
+
+    pub(super) async fn wait(&self, pause: Duration) {
+        if let Some(waits) = &self.waits {
+            // Nobody listens once the call is cancelled.
+            let _ = waits.send(pause);
+        }
+        tokio::time::sleep(pause).await;
+    }
+
+    pub(super) fn note_attempt(&self) {
+        lock(&self.trace).attempts += 1;
+    }
+
+    pub(super) fn note_doubt(&self, write: Option<&IdempotencyKey>) {
+        lock(&self.trace).write_in_doubt = write.cloned();
+    }
+
+    pub(super) fn note_reply(&self, headers: &HeaderMap) {
+        let ids = ["apigw-requestid", "x-amzn-requestid", "x-request-id"];
+        let id = ids.into_iter().find_map(|name| header(headers, name));
+        let number = |name| header(headers, name)?.trim().parse().ok();
+        let mut trace = lock(&self.trace);
+        trace.gateway_request_id = id.map(|id| text::clip(&key::redact(id, self.key()), 80));
+        if let Some(remaining) = number("x-ratelimit-remaining") {
+            trace.quota = Some(Quota { remaining, limit: number("x-ratelimit-limit") });
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! Sends a request: through the cache if it is public, and again where that is safe.
+
+use std::time::Duration;
+
+use reqwest::{
+    Method, Response,
+    header::{ACCEPT, CONTENT_TYPE, HeaderValue},
+};
+use tokio::{
+    sync::{OnceCell, Semaphore},
+    time::timeout_at,
+};
+use url::Url;
+
+use super::{
+    ApiKey, Call, Effect, Error, Reply, Request,
+    cache::Cache,
+    http::{self, root_cause},
+    reply, retry,
+    standing::Standings,
+};
+
+/// Replies past this size are read a few at a time, which bounds memory however many calls are in flight.
+const LARGE_REPLY_BYTES: usize = 128 << 10;
+const LARGE_REPLIES_AT_ONCE: usize = 4;
+const JSON: HeaderValue = HeaderValue::from_static("application/json");
+
+pub struct Client {
+    base_url: Url,
+    http: OnceCell<reqwest::Client>,
+    cache: Cache,
+    retries: retry::Policy,
+    standings: Standings,
+    large_replies: Semaphore,
+}
+
+impl Client {
+    pub fn new(base_url: Url, cache_ttl: Duration) -> Self {
+        Self {
+            base_url,
+            http: OnceCell::new(),
+            cache: Cache::new(cache_ttl),
+            retries: retry::Policy::new(),
+            standings: Standings::new(),
+            large_replies: Semaphore::new(LARGE_REPLIES_AT_ONCE),
+        }
+    }
+
+    pub fn base_url(&self) -> &Url {
+        &self.base_url
+    }
+
+    /// Whether the API took this key when it last saw it. For rate limiting only: it grants no access.
+    pub fn has_accepted(&self, key: &ApiKey) -> bool {
+        self.standings.is_accepted(key.fingerprint())
+    }
+
+    /// Dropping the future stops the request and its retries.
+    pub async fn send(&self, request: &Request, call: &Call) -> Result<Reply, Error> {
+        // Boxed, so that a cache hit does not carry the state of a request that it never makes.
+        let fetch = |key| Box::pin(self.send_with_retries(request, key, call));
+        if request.public {
+            let shared = self.cache.get(&request.target, || fetch(None));
+            return timeout_at(call.deadline, shared).await.unwrap_or(Err(Error::TimedOut));
+        }
+        fetch(Some(call.credential.as_ref().map_err(|why| Error::NoKey(*why))?)).await
+    }
+
+    async fn send_with_retries(
+        &self,
+        request: &Request,
+        key: Option<&ApiKey>,
+        call: &Call,
+    ) -> Result<Reply, Error> {
+        let is_read = request.effect == Effect::Read;
+        let write = request.idempotency_key.as_ref().filter(|_| !is_read);
+        let mut in_doubt = false;
+        let mut retries = 0;
+        self.retries.count_request();
+        loop {
+            self.wait_out_throttle(key, call).await?;
+            call.note_attempt();
+            call.note_doubt(write);
+            let deadline = if is_read { call.read_deadline() } else { call.deadline };
+            let outcome = timeout_at(deadline, self.attempt(request, key, call)).await;
+            let outcome = outcome.unwrap_or(Err(Error::TimedOut));
+            self.standings.record(key.map(ApiKey::fingerprint), &outcome);
+            // A later refusal does not settle what an earlier attempt may have done.
+            in_doubt = outcome.as_ref().is_err_and(|error| in_doubt || error.leaves_doubt());
+            call.note_doubt(write.filter(|_| in_doubt));
+            let Err(error) = &outcome else { return outcome };
+            match self.retries.pause(error, request.effect, retries, call.time_left()) {
+                Some(pause) => call.wait(pause).await,
+                None => return outcome,
+            }
+            retries += 1;
+        }
+    }
+
+    /// After a 429, the key's other calls wait here and do not ask again.
+    async fn wait_out_throttle(&self, key: Option<&ApiKey>, call: &Call) -> Result<(), Error> {
+        while let Some(wait) = self.standings.wait_left(key.map(ApiKey::fingerprint)) {
+            if wait >= call.time_left() {
+                let message = "the API asked for a pause, so the request was not sent".to_owned();
+                return Err(Error::RateLimited { message, wait: Some(wait) });
+            }
+            call.wait(wait).await;
+        }
+        Ok(())
+    }
+
+    async fn attempt(&self, request: &Request, key: Option<&ApiKey>, call: &Call) -> Result<Reply, Error> {
+        let http = self.http.get_or_try_init(|| Box::pin(http::client_for(&self.base_url))).await;
+        let url = format!("{}{}", self.base_url.as_str().trim_end_matches('/'), request.target);
+        let method = if request.body.is_some() { Method::POST } else { Method::GET };
+        let mut builder = http.map_err(Error::Unreachable)?.request(method, url).header(ACCEPT, JSON);
+        if let Some(key) = key {
+            builder = builder.bearer_auth(key.expose());
+        }
+        if let Some(idempotency_key) = &request.idempotency_key {
+            builder = builder.header("idempotency-key", idempotency_key.as_str());
+        }
+        if let Some(body) = &request.body {
+            builder = builder.header(CONTENT_TYPE, JSON).body(body.clone());
+        }
+        let mut response = builder.send().await.map_err(|error| {
+            let was_sent = !error.is_connect() && !error.is_builder();
+            if was_sent { Error::Lost(root_cause(error)) } else { Error::Unreachable(root_cause(error)) }
+        })?;
+        call.note_reply(response.headers());
+        let body = self.read_body(&mut response).await?;
+        reply::read(response.status().as_u16(), response.headers(), body, key)
+    }
+
+    async fn read_body(&self, response: &mut Response) -> Result<Vec<u8>, Error> {
+        let declared = usize::try_from(response.content_length().unwrap_or(0)).unwrap_or(usize::MAX);
+        let mut body = Vec::new();
+        let mut turn = None;
+        while let Some(chunk) = response.chunk().await.map_err(|error| Error::Lost(root_cause(error)))? {
+            let size = declared.max(body.len() + chunk.len());
+            if size > reply::MAX_BYTES {
+                return Err(Error::TooLarge);
+            }
+            if size > LARGE_REPLY_BYTES && turn.is_none() {
+                turn = self.large_replies.acquire().await.ok();
+            }
+            body.reserve(size - body.len());
+            body.extend_from_slice(&chunk);
+        }
+        Ok(body)
+    }
+}

@@ -1,0 +1,155 @@
+//! How a request fails, and what to do about it.
+
+use std::time::Duration;
+
+use super::{KEYS_URL, Scope, key::NoKey, reply};
+
+/// The API's error codes.
+#[derive(Debug, Clone, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Code {
+    InvalidRequest,
+    InvalidToken,
+    CredentialExpired,
+    InsufficientScope,
+    NotFound,
+    RateLimited,
+    InvalidSignature,
+    InternalError,
+    #[serde(untagged)]
+    Other(String),
+}
+
+impl Code {
+    /// From a fixed set, as a metric's label must be.
+    fn label(&self) -> &'static str {
+        match self {
+            Self::InvalidRequest => "invalid_request",
+            Self::InvalidToken => "invalid_token",
+            Self::CredentialExpired => "credential_expired",
+            Self::InsufficientScope => "insufficient_scope",
+            Self::NotFound => "not_found",
+            Self::RateLimited => "rate_limited",
+            Self::InvalidSignature => "invalid_signature",
+            Self::InternalError => "internal_error",
+            Self::Other(_) => "api_error",
+        }
+    }
+
+    fn as_sent(&self) -> &str {
+        match self {
+            Self::Other(code) => code,
+            known => known.label(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum Error {
+    #[error("This needs a LoyaltyVIP API key, and {0}")]
+    NoKey(NoKey),
+    #[error("Error {status} ({}): {message}", code.as_sent())]
+    Api { status: u16, code: Code, message: String },
+    #[error("Error 429 (rate_limited): {message}")]
+    RateLimited { message: String, wait: Option<Duration> },
+    #[error("Error {status} from the gateway in front of the API: {message}")]
+    Gateway { status: u16, message: String },
+    #[error("The API answered {status} but reported a failure: {message}")]
+    Failed { status: u16, message: String },
+    #[error("The API answered {status}, a redirect, which is never followed")]
+    Redirect { status: u16 },
+    #[error("The API answered {status} with a reply that is not JSON (content type {content_type})")]
+    NotJson { status: u16, content_type: String },
+    #[error("The API's reply is over the limit of {} MiB, so it was not read", reply::MAX_BYTES >> 20)]
+    TooLarge,
+    #[error("The API's reply is nested deeper than the limit of {} levels", reply::MAX_DEPTH)]
+    TooDeep,
+    #[error("Could not connect to the API, so the request was not sent: {0}")]
+    Unreachable(String),
+    #[error("The connection to the API was lost before its reply was complete: {0}")]
+    Lost(String),
+    #[error("The call timed out: the API did not answer in time")]
+    TimedOut,
+}
+
+impl Error {
+    pub fn code(&self) -> Option<&Code> {
+        match self {
+            Self::Api { code, .. } => Some(code),
+            _ => None,
+        }
+    }
+
+    /// The kind of failure, for logs and metrics.
+    pub fn label(&self) -> &'static str {
+        match self {
+            Self::NoKey(_) => "no_key",
+            Self::Api { code, .. } => code.label(),
+            Self::RateLimited { .. } => "rate_limited",
+            Self::Gateway { .. } => "gateway_error",
+            Self::Failed { .. } => "api_error",
+            Self::Redirect { .. } | Self::NotJson { .. } | Self::TooLarge | Self::TooDeep => "bad_reply",
+            Self::Unreachable(_) => "unreachable",
+            Self::Lost(_) => "connection_lost",
+            Self::TimedOut => "timeout",
+        }
+    }
+
+    /// Whether the API may have carried out the request all the same.
+    pub(super) fn leaves_doubt(&self) -> bool {
+        match self {
+            Self::Api { status, code, .. } => *status >= 500 || *code == Code::InternalError,
+            Self::Gateway { status, .. } => *status >= 500 || *status == 408,
+            Self::Redirect { status } => *status == 303,
+            Self::NotJson { .. } | Self::TooLarge | Self::TooDeep | Self::Lost(_) | Self::TimedOut => true,
+            Self::NoKey(_) | Self::RateLimited { .. } | Self::Failed { .. } | Self::Unreachable(_) => false,
+        }
+    }
+
+    /// `scope` is what the request needs, where that is known. `key_home` says where the caller's key goes.
+    pub fn next_step(&self, scope: Option<Scope>, key_home: &str) -> String {
+        let mint = |what: &str| format!("Mint {what} at {KEYS_URL} and {key_home}.");
+        let step = match self {
+            Self::NoKey(_) => return mint("a key (lvip_live_…)"),
+            Self::Api { code: Code::InvalidToken | Code::CredentialExpired, .. } => return mint("a new key"),
+            Self::Api { code: Code::InsufficientScope, .. } => {
+                return match scope {
+                    Some(scope) => mint(&format!("a key with the `{}` scope", scope.name())),
+                    None => {
+                        mint("a key with the scope that this action needs (read, write, tax or host)")
+                            + " Admin actions and key management never work with a key."
+                    }
+                };
+            }
+            Self::RateLimited { wait: Some(wait), .. } => {
+                return format!("Wait {} seconds, then try again.", wait.as_secs_f64().ceil().max(1.0));
+            }
+            Self::RateLimited { wait: None, .. } => "Wait a minute, then try again.",
+            Self::Api { code: Code::NotFound, .. } => {
+                "Check the slug or id; the same request will fail again."
+            }
+            Self::Api { code: Code::InvalidSignature, .. } => {
+                "This server does not sign requests. Check for a proxy that adds a signature, or ask LoyaltyVIP."
+            }
+            Self::Api { code: Code::InternalError, .. }
+            | Self::Api { status: 500.., .. }
+            | Self::Gateway { status: 408 | 500.., .. }
+            | Self::Lost(_) => "Try again in a few minutes.",
+            Self::TimedOut => "Try again in a few minutes, or raise --timeout.",
+            Self::Api { .. } | Self::Failed { .. } => "Correct the request; do not repeat it unchanged.",
+            Self::Gateway { status: 413 | 414 | 431, .. } => "Send a smaller request.",
+            Self::Gateway { status: 403, .. } => {
+                "The gateway refused the request before the API saw it. Check LOYALTYVIP_BASE_URL and any proxy."
+            }
+            Self::Gateway { .. } | Self::Redirect { .. } | Self::NotJson { .. } => {
+                "Check that the base URL (LOYALTYVIP_BASE_URL) is the API's own address, and that no proxy or sign-in page is in the way."
+            }
+            Self::TooLarge | Self::TooDeep => "Ask for less, with a filter or a lower limit.",
+            Self::Unreachable(_) => {
+                "Check the network, LOYALTYVIP_BASE_URL and HTTPS_PROXY. Behind a proxy with its own certificate \
+                 authority, add that to the system's trust store or set SSL_CERT_FILE."
+            }
+        };
+        step.to_owned()
+    }
+}

@@ -1,0 +1,207 @@
+//! API keys: reading one as it was pasted, and keeping it out of everything else.
+
+use std::{
+    borrow::Cow,
+    hash::{BuildHasher, RandomState},
+    sync::LazyLock,
+};
+
+use memchr::memmem;
+use secrecy::{ExposeSecret, SecretString};
+
+use crate::util::text;
+
+pub const VARIABLE: &str = "LOYALTYVIP_API_KEY";
+const PREFIX: &str = "lvip_";
+const LIVE_PREFIX: &str = "lvip_live_";
+const MAX_LENGTH: usize = 256;
+/// A run this long after the prefix is taken for a secret, whoever it belongs to.
+const SECRET_LENGTH: usize = 16;
+const REDACTED: &str = "[redacted key]";
+
+/// A key of LoyaltyVIP's form. It has no `Display` or `Serialize`, and its `Debug` hides it.
+#[derive(Debug, Clone)]
+pub struct ApiKey {
+    secret: SecretString,
+    fingerprint: Fingerprint,
+}
+
+/// Stands for a key in tables. It is salted for each process, so it cannot be matched to a key elsewhere.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Fingerprint(u64);
+
+impl ApiKey {
+    fn new(token: String) -> Self {
+        static SALT: LazyLock<RandomState> = LazyLock::new(RandomState::new);
+        Self { fingerprint: Fingerprint(SALT.hash_one(&token)), secret: token.into() }
+    }
+
+    /// For the request's header and the host's config file, and nothing else.
+    pub fn expose(&self) -> &str {
+        self.secret.expose_secret()
+    }
+
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.fingerprint
+    }
+
+    /// Whether it is `lvip_live_<hex>`. Other `lvip_` keys are forwarded too: the API is the judge.
+    pub fn has_documented_form(&self) -> bool {
+        let rest = self.expose().strip_prefix(LIVE_PREFIX);
+        rest.is_some_and(|hex| hex.chars().all(|c| c.is_ascii_hexdigit()))
+    }
+}
+
+/// Why there is no key to send. No variant holds any of the text.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum NoKey {
+    #[error("none was given")]
+    Missing,
+    #[error("the setting holds a placeholder that was never filled in")]
+    Placeholder,
+    #[error("the one given does not start with lvip_")]
+    Foreign,
+    #[error("the one given is cut short, masked or has stray characters")]
+    Damaged,
+    #[error("two different keys were given")]
+    Several,
+}
+
+pub type Credential = Result<ApiKey, NoKey>;
+
+/// Finds the key in what was pasted: `Bearer …`, `KEY="…"`, the minted JSON, or a key wrapped over lines.
+pub fn parse(pasted: &str) -> Credential {
+    let visible: String = pasted.chars().filter(|c| !text::is_invisible(*c)).collect();
+    let Some(start) = visible.find(PREFIX) else {
+        let mut words = visible.split_whitespace().filter(|w| !w.eq_ignore_ascii_case("bearer"));
+        return Err(match words.next() {
+            None | Some("\"\"" | "''") => NoKey::Missing,
+            Some(word) if text::setting(word).is_none() || word.starts_with('<') => NoKey::Placeholder,
+            Some(_) => NoKey::Foreign,
+        });
+    };
+    let (before, from_key) = visible.split_at(start);
+    let (token, mut rest) = split_token(from_key);
+    let mut token = token.to_owned();
+    if before.ends_with(is_key_char) {
+        return Err(NoKey::Foreign);
+    }
+    if token == LIVE_PREFIX || token == PREFIX {
+        return Err(NoKey::Placeholder);
+    }
+    while let Some((more, after)) = wrapped_part(rest) {
+        token.push_str(more);
+        rest = after;
+    }
+    let mut others = rest.match_indices(PREFIX).filter_map(|(at, _)| rest.get(at..));
+    if others.any(|other| split_token(other).0 != token) {
+        return Err(NoKey::Several);
+    }
+    let rest = rest.replace(&token, "").replace("Bearer", "").replace("\\n", "").replace("\\r", "");
+    let is_closer = |c: char| c.is_whitespace() || "\"'`”’>)]},;".contains(c);
+    let ends_cleanly =
+        rest.starts_with(['"', '\'']) || rest.trim_matches(is_closer).is_empty() || rest.trim() == ".";
+    if !ends_cleanly || token.len() > MAX_LENGTH {
+        return Err(NoKey::Damaged);
+    }
+    Ok(ApiKey::new(token))
+}
+
+fn is_key_char(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_' || c == '-'
+}
+
+fn split_token(text: &str) -> (&str, &str) {
+    text.split_at(text.find(|c| !is_key_char(c)).unwrap_or(text.len()))
+}
+
+/// The hex digits that follow a line break inside a key, and what follows them.
+fn wrapped_part(rest: &str) -> Option<(&str, &str)> {
+    let (part, after) = split_token(rest.trim_start());
+    (!part.is_empty() && part.chars().all(|c| c.is_ascii_hexdigit())).then_some((part, after))
+}
+
+/// Replaces the caller's key, its secret part alone, and anything else shaped like a key.
+pub fn redact<'a>(text: &'a str, own: Option<&ApiKey>) -> Cow<'a, str> {
+    let own = own.map(ApiKey::expose);
+    let mut result = Cow::Borrowed(text);
+    if memmem::find(text.as_bytes(), PREFIX.as_bytes()).is_some() {
+        let mut out = String::with_capacity(text.len());
+        let mut rest = text;
+        while let Some(at) = rest.find(PREFIX) {
+            let (before, from_key) = rest.split_at(at);
+            let (token, after) = split_token(from_key);
+            let is_key = token.len() >= LIVE_PREFIX.len() + SECRET_LENGTH
+                || own.is_some_and(|own| token.contains(own));
+            out.push_str(before);
+            out.push_str(if is_key { REDACTED } else { token });
+            rest = after;
+        }
+        out.push_str(rest);
+        if out != text {
+            result = Cow::Owned(out);
+        }
+    }
+    let secret = own.and_then(|own| own.rsplit('_').next()).filter(|s| s.len() >= SECRET_LENGTH);
+    match secret.filter(|s| memmem::find(result.as_bytes(), s.as_bytes()).is_some()) {
+        Some(secret) => Cow::Owned(result.replace(secret, REDACTED)),
+        None => result,
+    }
+}
+
+pub fn appears_in(text: &str, own: Option<&ApiKey>) -> bool {
+    matches!(redact(text, own), Cow::Owned(_))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const KEY: &str = "lvip_live_0123456789abcdef0123456789abcdef";
+
+    #[test]
+    fn a_key_is_found_in_each_way_of_pasting_it() {
+        for pasted in [
+            format!(" {KEY}\r\n"),
+            format!("“{KEY}”"),
+            format!("\u{feff}`{KEY}`\u{200b}"),
+            format!("<{KEY}>"),
+            format!("{KEY}."),
+            format!("{KEY}\\n"),
+            format!("bearer  {KEY}"),
+            format!("Authorization: Bearer Bearer {KEY}"),
+            format!("Bearer {KEY}, Bearer {KEY}"),
+            format!("export LOYALTYVIP_API_KEY='{KEY}';"),
+            format!(r#"{{"api_key": "{KEY}", "scopes": ["read"]}}"#),
+            KEY.replacen("89ab", "89\n  ab", 2),
+        ] {
+            assert_eq!(parse(&pasted).unwrap().expose(), KEY, "{pasted:?}");
+        }
+    }
+
+    #[test]
+    fn anything_else_says_what_is_wrong() {
+        for (pasted, why) in [
+            (" ", NoKey::Missing),
+            ("Bearer ", NoKey::Missing),
+            ("${user_config.api_key}", NoKey::Placeholder),
+            ("Bearer ${KEY}", NoKey::Placeholder),
+            ("%KEY%", NoKey::Placeholder),
+            ("<your key>", NoKey::Placeholder),
+            ("lvip_live_...", NoKey::Placeholder),
+            ("Bearer eyJhbGciOi", NoKey::Foreign),
+            ("Bearer eyJlvip_live_12", NoKey::Foreign),
+            ("lvip_live_3f9c…", NoKey::Damaged),
+            ("lvip_live_3f9c****6b5c", NoKey::Damaged),
+            ("lvip_live_3f9c\r\nX-Other: 1", NoKey::Damaged),
+            ("lvip_live_aa lvip_live_bb", NoKey::Several),
+        ] {
+            assert_eq!(parse(pasted).unwrap_err(), why, "{pasted:?}");
+        }
+    }
+
+    #[test]
+    fn debug_output_hides_the_key() {
+        assert!(!format!("{:?}", parse(KEY)).contains("0123456789abcdef"));
+    }
+}

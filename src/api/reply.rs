@@ -1,0 +1,240 @@
+//! A reply's bytes become checked, compact JSON text or an [`Error`].
+
+use std::{borrow::Cow, fmt, sync::Arc};
+
+use reqwest::header::{CACHE_CONTROL, CONTENT_TYPE, HeaderMap};
+use serde::{
+    Deserialize, Deserializer,
+    de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor},
+};
+use serde_json::value::RawValue;
+
+use super::{ApiKey, Code, Error, http::header, key, retry};
+use crate::util::{json, text};
+
+/// The gateway's own limit on a payload.
+pub const MAX_BYTES: usize = 10 << 20;
+pub const MAX_DEPTH: usize = 100;
+const MAX_MESSAGE_BYTES: usize = 600;
+
+/// A successful reply: valid, compact JSON without any key, every other digit and field as sent.
+#[derive(Clone)]
+pub struct Reply {
+    json: Arc<String>,
+    /// How long the API lets a shared cache keep it, where it says.
+    pub(super) max_age: Option<u64>,
+}
+
+impl Reply {
+    pub fn json(&self) -> &str {
+        &self.json
+    }
+
+    pub fn into_json(self) -> String {
+        Arc::unwrap_or_clone(self.json)
+    }
+}
+
+/// The content type is not consulted: JSON may arrive labelled `text/plain`.
+pub(super) fn read(
+    status: u16,
+    headers: &HeaderMap,
+    body: Vec<u8>,
+    key: Option<&ApiKey>,
+) -> Result<Reply, Error> {
+    if (300..400).contains(&status) {
+        return Err(Error::Redirect { status });
+    }
+    let body = if status == 204 { b"{}".to_vec() } else { body };
+    let shape = json::measure(&body);
+    if shape.depth > MAX_DEPTH {
+        return Err(Error::TooDeep);
+    }
+    let json = tidy(body, shape.loose, key);
+    let envelope = json.as_deref().and_then(Envelope::parse);
+    let failure = match (status, &envelope) {
+        (..300, Some(envelope)) => envelope.failure(),
+        (..300, None) => {
+            let content_type = header(headers, CONTENT_TYPE).unwrap_or("not given");
+            let content_type = text::clip(&key::redact(content_type, key), 60);
+            return Err(Error::NotJson { status, content_type });
+        }
+        (_, envelope) => Some(envelope.as_ref().map(Envelope::explanation).unwrap_or_default()),
+    };
+    match failure {
+        Some(failure) => Err(failure.into_error(status, headers)),
+        None => Ok(Reply { json: Arc::new(json.unwrap_or_default()), max_age: max_age(headers) }),
+    }
+}
+
+fn tidy(body: Vec<u8>, loose: bool, key: Option<&ApiKey>) -> Option<String> {
+    let mut json = String::from_utf8(body).ok()?;
+    if loose || json.starts_with('\u{feff}') {
+        let text = json.trim_start_matches('\u{feff}');
+        // Compacting would turn the invalid `1 2` into `12`, so validity comes first.
+        serde_json::from_str::<IgnoredAny>(text).ok()?;
+        json = json::compact(text);
+    }
+    match key::redact(&json, key) {
+        Cow::Owned(redacted) => Some(redacted),
+        Cow::Borrowed(_) => Some(json),
+    }
+}
+
+fn max_age(headers: &HeaderMap) -> Option<u64> {
+    let values = headers.get_all(CACHE_CONTROL).iter().filter_map(|value| value.to_str().ok());
+    let ages = values.flat_map(|value| value.split(',')).filter_map(|directive| {
+        let (name, seconds) = directive.split_once('=').unwrap_or((directive, ""));
+        match name.trim().to_ascii_lowercase().as_str() {
+            "no-store" | "no-cache" | "private" => Some(0),
+            "max-age" | "s-maxage" => seconds.trim().parse().ok(),
+            _ => None,
+        }
+    });
+    ages.min()
+}
+
+#[derive(Default, Deserialize)]
+struct Failure {
+    code: Option<Code>,
+    message: Option<String>,
+    /// Whether it came in the API's envelope, and not from the gateway.
+    #[serde(skip)]
+    from_api: bool,
+}
+
+impl Failure {
+    fn into_error(self, status: u16, headers: &HeaderMap) -> Error {
+        let message =
+            text::clip(self.message.as_deref().unwrap_or("no message was given"), MAX_MESSAGE_BYTES);
+        match self.code {
+            code if status == 429 || code == Some(Code::RateLimited) => {
+                Error::RateLimited { message, wait: retry::asked_wait(headers) }
+            }
+            Some(Code::Other(code)) => {
+                Error::Api { status, code: Code::Other(text::clip(&code, 60)), message }
+            }
+            Some(code) => Error::Api { status, code, message },
+            None if status < 300 => Error::Failed { status, message },
+            None if self.from_api => Error::Api { status, code: Code::Other("no code".into()), message },
+            None => Error::Gateway { status, message },
+        }
+    }
+}
+
+/// The members that tell failure from success, found in the one pass that also validates the reply.
+#[derive(Default)]
+struct Envelope<'a> {
+    success: Option<&'a str>,
+    error: Option<&'a str>,
+    message: Option<&'a str>,
+    data: Option<Box<Envelope<'a>>>,
+}
+
+impl<'a> Envelope<'a> {
+    fn parse(json: &'a str) -> Option<Self> {
+        let mut reader = serde_json::Deserializer::from_str(json);
+        let envelope = Level::Top.deserialize(&mut reader).ok()?;
+        reader.end().ok().map(|()| envelope)
+    }
+
+    fn failure(&self) -> Option<Failure> {
+        let failed = |part: &Self| part.success == Some("false");
+        let data_failed = self
+            .data
+            .as_deref()
+            .is_some_and(|data| failed(data) || (data.error.is_some() && data.success != Some("true")));
+        (self.error.is_some() || failed(self) || data_failed).then(|| self.explanation())
+    }
+
+    fn explanation(&self) -> Failure {
+        let text = |raw: &str| serde_json::from_str(raw).unwrap_or_else(|_| raw.to_owned());
+        let data = self.data.as_deref();
+        let Some(error) = self.error.or(data.and_then(|data| data.error)) else {
+            let message = self.message.or(data.and_then(|data| data.message));
+            return Failure { message: message.map(text), ..Failure::default() };
+        };
+        let stated = serde_json::from_str::<Failure>(error).unwrap_or_default();
+        Failure { code: stated.code, message: stated.message.or_else(|| Some(text(error))), from_api: true }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Level {
+    Top,
+    Data,
+}
+
+#[derive(Deserialize)]
+#[serde(field_identifier, rename_all = "lowercase")]
+enum Member {
+    Success,
+    Error,
+    Message,
+    Data,
+    #[serde(other)]
+    Other,
+}
+
+impl<'de> DeserializeSeed<'de> for Level {
+    type Value = Envelope<'de>;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+/// A derived struct would refuse `data` that is a list or a scalar, and an untagged enum would copy it.
+impl<'de> Visitor<'de> for Level {
+    type Value = Envelope<'de>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("any JSON value")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+        let mut envelope = Envelope::default();
+        while let Some(member) = map.next_key()? {
+            if matches!(member, Member::Data) && self == Self::Top {
+                envelope.data = Some(Box::new(map.next_value_seed(Self::Data)?));
+                continue;
+            }
+            let value = Some(map.next_value::<&RawValue>()?.get()).filter(|raw| *raw != "null");
+            match member {
+                Member::Success => envelope.success = value,
+                Member::Error => envelope.error = value.filter(|raw| *raw != "false"),
+                Member::Message => envelope.message = value,
+                Member::Data | Member::Other => {}
+            }
+        }
+        Ok(envelope)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, rows: A) -> Result<Self::Value, A::Error> {
+        IgnoredAny.visit_seq(rows).map(|_| Envelope::default())
+    }
+
+    fn visit_unit<E: de::Error>(self) -> Result<Self::Value, E> {
+        Ok(Envelope::default())
+    }
+
+    fn visit_bool<E: de::Error>(self, _: bool) -> Result<Self::Value, E> {
+        self.visit_unit()
+    }
+
+    fn visit_i64<E: de::Error>(self, _: i64) -> Result<Self::Value, E> {
+        self.visit_unit()
+    }
+
+    fn visit_u64<E: de::Error>(self, _: u64) -> Result<Self::Value, E> {
+        self.visit_unit()
+    }
+
+    fn visit_f64<E: de::Error>(self, _: f64) -> Result<Self::Value, E> {
+        self.visit_unit()
+    }
+
+    fn visit_str<E: de::Error>(self, _: &str) -> Result<Self::Value, E> {
+        self.visit_unit()
+    }
+}

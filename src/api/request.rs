@@ -1,0 +1,189 @@
+//! What can be asked of the API.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::util::json::Object;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Endpoint {
+    Player,
+    CompCalculate,
+    CompPredict,
+    TierMatch,
+    ResponsibleGaming,
+    DiscoverHosts,
+    MatchHosts,
+    TaxReport,
+}
+
+impl Endpoint {
+    pub const ALL: [Self; 8] = [
+        Self::Player,
+        Self::CompCalculate,
+        Self::CompPredict,
+        Self::TierMatch,
+        Self::ResponsibleGaming,
+        Self::DiscoverHosts,
+        Self::MatchHosts,
+        Self::TaxReport,
+    ];
+
+    pub fn path(self) -> &'static str {
+        match self {
+            Self::Player => "/v1/player",
+            Self::CompCalculate => "/v1/comp/calculate",
+            Self::CompPredict => "/v1/comp/predict",
+            Self::TierMatch => "/v1/tier-match",
+            Self::ResponsibleGaming => "/v1/rg",
+            Self::DiscoverHosts => "/v1/hosts/discover",
+            Self::MatchHosts => "/v1/match-hosts",
+            Self::TaxReport => "/v1/tax-report",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Scope {
+    Read,
+    Write,
+    Tax,
+    Host,
+}
+
+impl Scope {
+    pub const ALL: [Self; 4] = [Self::Read, Self::Write, Self::Tax, Self::Host];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Read => "read",
+            Self::Write => "write",
+            Self::Tax => "tax",
+            Self::Host => "host",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Effect {
+    Read,
+    /// A write that only adds.
+    Create,
+    /// A write that may change or delete, and any action whose effect is not known.
+    Write,
+}
+
+impl Effect {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Read => "read",
+            Self::Create | Self::Write => "write",
+        }
+    }
+}
+
+/// One path segment. The gateway decodes a path before routing, so percent-encoding would not
+/// keep a `/` inside it: the characters are checked instead.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Slug(String);
+
+impl Slug {
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl TryFrom<String> for Slug {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let safe = text.starts_with(|c: char| c.is_ascii_alphanumeric())
+            && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
+        safe.then_some(Self(text)).ok_or("a slug or id has only letters, digits, `-`, `_` and `.`")
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct IdempotencyKey(String);
+
+impl IdempotencyKey {
+    fn random() -> Self {
+        Self(uuid::Uuid::new_v4().to_string())
+    }
+
+    /// `None` unless the text can travel in a header unchanged.
+    pub fn parse(text: &str) -> Option<Self> {
+        let text = text.trim();
+        let fits = (1..=128).contains(&text.len()) && text.chars().all(|c| c.is_ascii_graphic());
+        fits.then(|| Self(text.to_owned()))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+/// No `Debug`: the body may hold personal data.
+pub struct Request {
+    /// The path and query, already encoded.
+    pub(super) target: String,
+    pub(super) body: Option<String>,
+    /// Sent without the key, and may be cached.
+    pub(super) public: bool,
+    pub(super) effect: Effect,
+    pub(super) idempotency_key: Option<IdempotencyKey>,
+}
+
+impl Request {
+    /// A keyed read.
+    pub fn get(path: &'static str) -> Self {
+        Self {
+            target: path.to_owned(),
+            body: None,
+            public: false,
+            effect: Effect::Read,
+            idempotency_key: None,
+        }
+    }
+
+    /// A list in the public directory. `filters` serializes to a flat object, whose nulls are left out.
+    pub fn directory_list(path: &'static str, filters: &impl Serialize) -> Self {
+        let mut query = url::form_urlencoded::Serializer::new(String::new());
+        if let Ok(Value::Object(filters)) = serde_json::to_value(filters) {
+            for (name, value) in &filters {
+                match value {
+                    Value::Null => continue,
+                    Value::String(text) => query.append_pair(name, text.trim()),
+                    other => query.append_pair(name, &other.to_string()),
+                };
+            }
+        }
+        let query = query.finish();
+        let separator = if query.is_empty() { "" } else { "?" };
+        Self { target: format!("{path}{separator}{query}"), public: true, ..Self::get(path) }
+    }
+
+    pub fn directory_record(path: &'static str, slug: &Slug) -> Self {
+        Self { target: format!("{path}/{}", slug.0), public: true, ..Self::get(path) }
+    }
+
+    /// An action with its flat body. A write always has an idempotency key, the same on every attempt.
+    pub fn action(
+        endpoint: Endpoint,
+        action: &str,
+        params: Object,
+        effect: Effect,
+        idempotency_key: Option<IdempotencyKey>,
+    ) -> Self {
+        let mut body = Object::from_iter([("action".to_owned(), action.into())]);
+        body.extend(params.into_iter().filter(|(name, _)| name != "action"));
+        let is_write = effect != Effect::Read;
+        Self {
+            body: Some(Value::Object(body).to_string()),
+            effect,
+            idempotency_key: idempotency_key.or_else(|| is_write.then(IdempotencyKey::random)),
+            ..Self::get(endpoint.path())
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Whether to try again, and after how long.
+
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use reqwest::header::{DATE, HeaderMap, RETRY_AFTER};
+use tower::retry::budget::{Budget, TpsBudget};
+
+use super::{Code, Effect, Error, http::header};
+
+const MAX_RETRIES: u32 = 3;
+const LONGEST_WAIT: Duration = Duration::from_secs(24 * 60 * 60);
+
+/// Shared by all calls, so that an outage adds a fifth to the traffic and does not multiply it.
+pub struct Policy {
+    budget: TpsBudget,
+}
+
+impl Policy {
+    pub fn new() -> Self {
+        // The two retries a second are for a lone user, whose traffic is too thin to earn any.
+        Self { budget: TpsBudget::new(Duration::from_secs(10), 2, 0.2) }
+    }
+
+    pub fn count_request(&self) {
+        self.budget.deposit();
+    }
+
+    /// The pause before another attempt, or `None` where the error is final.
+    pub fn pause(
+        &self,
+        error: &Error,
+        effect: Effect,
+        retries: u32,
+        time_left: Duration,
+    ) -> Option<Duration> {
+        let worth_retrying = match error {
+            Error::RateLimited { .. } | Error::Api { code: Code::InternalError, .. } => true,
+            Error::Api { .. } | Error::Gateway { .. } | Error::Lost(_) | Error::TimedOut => {
+                error.leaves_doubt() && effect == Effect::Read
+            }
+            _ => false,
+        };
+        if !worth_retrying || retries >= MAX_RETRIES {
+            return None;
+        }
+        let (pause, api_set_the_pace) = match error {
+            Error::RateLimited { wait: Some(wait), .. } => (*wait, !wait.is_zero()),
+            _ => (backoff(retries), false),
+        };
+        (pause < time_left && (api_set_the_pace || self.budget.withdraw())).then_some(pause)
+    }
+}
+
+/// 1, 2 and 4 s, with up to a tenth added.
+pub fn backoff(retries: u32) -> Duration {
+    Duration::from_secs(1 << retries).mul_f64(1.0 + fastrand::f64() / 10.0)
+}
+
+/// The wait that a 429 asks for.
+pub fn asked_wait(headers: &HeaderMap) -> Option<Duration> {
+    // A moment is measured against the API's own clock, where it is given, as ours may be wrong.
+    let now = header(headers, DATE).and_then(moment).unwrap_or_else(SystemTime::now);
+    let until = |then: SystemTime| then.duration_since(now).unwrap_or_default();
+    let retry_after = header(headers, RETRY_AFTER).and_then(|text| seconds(text).or(moment(text).map(until)));
+    let reset = || {
+        // The unit is not documented. No wait is 30 years long, and no date in seconds has 13 digits.
+        let value = seconds(header(headers, "x-ratelimit-reset")?)?;
+        match value.as_secs() {
+            ..1_000_000_000 => Some(value),
+            1_000_000_000..1_000_000_000_000 => UNIX_EPOCH.checked_add(value).map(until),
+            _ => UNIX_EPOCH.checked_add(value / 1000).map(until),
+        }
+    };
+    retry_after.or_else(reset).map(|wait| wait.min(LONGEST_WAIT))
+}
+
+fn seconds(text: &str) -> Option<Duration> {
+    Duration::try_from_secs_f64(text.trim().parse().ok()?).ok()
+}
+
+fn moment(text: &str) -> Option<SystemTime> {
+    httpdate::parse_http_date(text.trim()).ok()
+}

@@ -1,0 +1,143 @@
+//! Files as people save them, and the folders that each system keeps them in.
+
+use std::{
+    fs::{self, Permissions},
+    io::{self, Read, Write},
+    path::{Path, PathBuf},
+};
+
+use super::text;
+
+#[derive(Debug, thiserror::Error)]
+#[error("line {line} is not valid UTF-8, UTF-16 or UTF-32; save the file as UTF-8")]
+pub struct EncodingError {
+    line: usize,
+}
+
+/// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, which is dropped.
+///
+/// A legacy code page cannot be told from another, so it is an error rather than a guess.
+pub fn decode(bytes: &[u8]) -> Result<String, EncodingError> {
+    let text = match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [_, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
+        [0, 0, ..] => utf32(bytes, u32::from_be_bytes),
+        [0xff, 0xfe, ..] | [_, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, _, ..] => utf16(bytes, u16::from_be_bytes),
+        _ => str::from_utf8(bytes).map(str::to_owned).map_err(|error| {
+            let valid = bytes.iter().take(error.valid_up_to());
+            EncodingError { line: valid.filter(|b| **b == b'\n').count() + 1 }
+        }),
+    }?;
+    Ok(text.trim_start_matches('\u{feff}').to_owned())
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, EncodingError> {
+    let (units, rest) = bytes.as_chunks();
+    let chars = char::decode_utf16(units.iter().copied().map(unit));
+    collect(chars.map(Result::ok), rest)
+}
+
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, EncodingError> {
+    let (units, rest) = bytes.as_chunks();
+    collect(units.iter().map(|u| char::from_u32(unit(*u))), rest)
+}
+
+fn collect(chars: impl Iterator<Item = Option<char>>, rest: &[u8]) -> Result<String, EncodingError> {
+    let mut text = String::new();
+    for c in chars.chain(rest.first().map(|_| None)) {
+        text.push(c.ok_or_else(|| EncodingError { line: text.matches('\n').count() + 1 })?);
+    }
+    Ok(text)
+}
+
+/// Reads to the end, or fails as soon as there is more than `limit` bytes.
+pub fn read_at_most(source: impl Read, limit: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > limit {
+        return Err(io::Error::other(format!("it is over the limit of {} MiB", limit >> 20)));
+    }
+    Ok(bytes)
+}
+
+/// Replaces a file in one step. Without `permissions`, only its owner can read it.
+pub fn write_atomically(path: &Path, bytes: &[u8], permissions: Option<Permissions>) -> io::Result<()> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    file.write_all(bytes)?;
+    if let Some(permissions) = permissions {
+        file.as_file().set_permissions(permissions)?;
+    }
+    #[cfg(unix)]
+    if let Ok(old) = fs::metadata(path) {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Under sudo the file must stay its user's. Anyone else may not change owners, and need not.
+        let _ = fchown(file.as_file(), Some(old.uid()), Some(old.gid()));
+    }
+    file.as_file().sync_all()?;
+    file.persist(path)?;
+    Ok(())
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Os {
+    Linux,
+    Mac,
+    Windows,
+}
+
+/// The user's folders. The system and the environment are values, so that one machine can test all three.
+pub struct Folders {
+    pub os: Os,
+    pub variable: fn(&str) -> Option<String>,
+}
+
+impl Folders {
+    pub fn of_this_user() -> Self {
+        let os = match std::env::consts::OS {
+            "macos" => Os::Mac,
+            "windows" => Os::Windows,
+            _ => Os::Linux,
+        };
+        Self { os, variable: |name| std::env::var(name).ok() }
+    }
+
+    pub fn named_by(&self, variable: &str) -> Option<PathBuf> {
+        text::setting(&(self.variable)(variable)?).map(PathBuf::from)
+    }
+
+    pub fn home(&self) -> Option<PathBuf> {
+        self.named_by(if self.os == Os::Windows { "USERPROFILE" } else { "HOME" })
+    }
+
+    pub fn config(&self) -> Option<PathBuf> {
+        match self.os {
+            Os::Linux => self.named_or("XDG_CONFIG_HOME", ".config"),
+            Os::Mac => Some(self.home()?.join("Library/Application Support")),
+            Os::Windows => self.named_or("APPDATA", "AppData/Roaming"),
+        }
+    }
+
+    /// On Windows, the local application data folder.
+    pub fn cache(&self) -> Option<PathBuf> {
+        match self.os {
+            Os::Linux => self.named_or("XDG_CACHE_HOME", ".cache"),
+            Os::Mac => Some(self.home()?.join("Library/Caches")),
+            Os::Windows => self.named_or("LOCALAPPDATA", "AppData/Local"),
+        }
+    }
+
+    pub fn named_or(&self, variable: &str, under_home: &str) -> Option<PathBuf> {
+        self.named_by(variable).or_else(|| Some(self.home()?.join(under_home)))
+    }
+
+    /// Expands a leading `~`, which a host's config passes on where a shell would not.
+    pub fn expand(&self, path: &str) -> PathBuf {
+        let under_home = path.strip_prefix("~/").or(path.strip_prefix("~\\"));
+        match under_home.zip(self.home()) {
+            Some((rest, home)) => home.join(rest),
+            None => path.into(),
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! JSON as text. No tree is built, so digits stay as sent and memory stays near the text's size.
+
+pub type Object = serde_json::Map<String, serde_json::Value>;
+
+/// What parsing a text would cost. The text need not be valid.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Shape {
+    pub depth: usize,
+    /// The number of values, to within one for each empty array or object.
+    pub values: usize,
+    /// Whether [`compact`] might change the text.
+    pub loose: bool,
+}
+
+pub fn measure(json: &[u8]) -> Shape {
+    let mut shape = Shape::default();
+    let mut depth = 0_usize;
+    let mut bytes = json.iter();
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'"' => {
+                while let Some(b'\\') = bytes.find(|&&b| b == b'"' || b == b'\\') {
+                    shape.loose |= bytes.next() == Some(&b'u');
+                }
+            }
+            b'[' | b'{' => {
+                depth += 1;
+                shape.values += 1;
+                shape.depth = shape.depth.max(depth);
+            }
+            b']' | b'}' => depth = depth.saturating_sub(1),
+            b',' => shape.values += 1,
+            b' ' | b'\t' | b'\r' | b'\n' => shape.loose = true,
+            _ => {}
+        }
+    }
+    shape
+}
+
+/// Removes the white space between the tokens of valid JSON.
+///
+/// Also spells out needless escapes such as `\u0061`, so that a text search finds a key in the result.
+pub fn compact(json: &str) -> String {
+    let mut out = String::with_capacity(json.len());
+    let mut in_string = false;
+    let mut chars = json.chars();
+    while let Some(c) = chars.next() {
+        match c {
+            '\\' => match escaped_word_char(chars.as_str()) {
+                Some(plain) => {
+                    out.push(plain);
+                    chars.nth(4);
+                }
+                None => out.extend(std::iter::once(c).chain(chars.next())),
+            },
+            ' ' | '\t' | '\r' | '\n' if !in_string => {}
+            _ => {
+                in_string ^= c == '"';
+                out.push(c);
+            }
+        }
+    }
+    out
+}
+
+fn escaped_word_char(after_backslash: &str) -> Option<char> {
+    let hex = after_backslash.strip_prefix("u00")?.get(..2)?;
+    let c = char::from(u8::from_str_radix(hex, 16).ok()?);
+    (c.is_ascii_alphanumeric() || c == '_' || c == '-').then_some(c)
+}
+
+/// Indents compact JSON for a terminal.
+pub fn indent(json: &str) -> String {
+    let mut out = String::with_capacity(json.len() * 2);
+    let (mut depth, mut in_string) = (0_usize, false);
+    let mut chars = json.chars().peekable();
+    let new_line = |out: &mut String, depth: usize| {
+        out.push('\n');
+        out.push_str(&"  ".repeat(depth));
+    };
+    while let Some(c) = chars.next() {
+        if !in_string && matches!(c, ']' | '}') {
+            depth = depth.saturating_sub(1);
+            new_line(&mut out, depth);
+        }
+        out.push(c);
+        match c {
+            '\\' => out.extend(chars.next()),
+            '"' => in_string = !in_string,
+            _ if in_string => {}
+            '[' | '{' => match chars.next_if(|next| matches!(next, ']' | '}')) {
+                Some(close) => out.push(close),
+                None => {
+                    depth += 1;
+                    new_line(&mut out, depth);
+                }
+            },
+            ',' => new_line(&mut out, depth),
+            ':' => out.push(' '),
+            _ => {}
+        }
+    }
+    out
+}
+
+/// A text as a JSON string, which is also how messages quote what a user typed.
+pub fn quote(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
+}
+
+/// Puts a member first in a compact JSON object. Any other value goes under `data`.
+pub fn with_member(json: &str, name: &str, value: &str) -> String {
+    match json.strip_prefix('{') {
+        Some("}") => format!("{{\"{name}\":{value}}}"),
+        Some(rest) => format!("{{\"{name}\":{value},{rest}"),
+        None => format!("{{\"{name}\":{value},\"data\":{json}}}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn compacting_keeps_strings_and_digits() {
+        let json =
+            "{ \"a b\" : [ 1.50, 12345678901234567890123 ],\n \"q\": \"\\\\u0041 \\\" \\u0041\\u0022\" }";
+        let want = r#"{"a b":[1.50,12345678901234567890123],"q":"\\u0041 \" A\u0022"}"#;
+        assert_eq!(compact(json), want);
+    }
+
+    #[test]
+    fn brackets_in_strings_are_not_nesting() {
+        let shape = measure(br#"{"a":"[[\"[ ","b":[1,2]}"#);
+        assert_eq!((shape.depth, shape.values, shape.loose), (2, 4, false));
+    }
+
+    #[test]
+    fn indenting_matches_serde() {
+        let value = serde_json::json!({"a": [1, {"b": "x,{\"y\":"}], "c": {}, "d": []});
+        assert_eq!(indent(&value.to_string()), format!("{value:#}"));
+    }
+}

@@ -1,0 +1,95 @@
+//! Text as people type and paste it.
+
+const QUOTES: &[char] = &['"', '\'', '`', '“', '”', '‘', '’'];
+
+/// Characters that copying from a web page or a document leaves behind unseen.
+pub fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}' | '\u{e0000}'..='\u{e007f}')
+}
+
+/// A setting's value without white space or quotes around it.
+///
+/// `None` where it is blank, or a placeholder that a host did not fill in.
+pub fn setting(raw: &str) -> Option<&str> {
+    let padding = |c: char| c.is_whitespace() || is_invisible(c);
+    let mut text = raw.trim_matches(padding);
+    while let Some(inner) = text.strip_prefix(QUOTES).and_then(|t| t.strip_suffix(QUOTES)) {
+        text = inner.trim_matches(padding);
+    }
+    (!text.is_empty() && !is_placeholder(text)).then_some(text)
+}
+
+pub fn is_placeholder(text: &str) -> bool {
+    let between = |open: &str, close: &str| text.strip_prefix(open)?.strip_suffix(close);
+    let is_variable =
+        |name: &str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    between("${", "}").is_some()
+        || between("{{", "}}").is_some()
+        || between("%", "%").is_some_and(is_variable)
+        || between("$", "").is_some_and(is_variable)
+        || matches!(text, "undefined" | "null")
+}
+
+/// A name without its case and separators, so that `hasRewards` equals `has_rewards`.
+pub fn fold(name: &str) -> String {
+    let letters = name.chars().filter(|c| c.is_alphanumeric());
+    letters.flat_map(char::to_lowercase).collect()
+}
+
+/// The one choice that `given` spells: exactly, or else but for case and separators.
+pub fn spelled<'a>(given: &str, choices: impl Iterator<Item = &'a str> + Clone) -> Option<&'a str> {
+    if let Some(exact) = choices.clone().find(|choice| *choice == given) {
+        return Some(exact);
+    }
+    let folded = fold(given);
+    let mut alike = choices.filter(|choice| !folded.is_empty() && fold(choice) == folded);
+    alike.next().filter(|_| alike.next().is_none())
+}
+
+/// Up to three choices, the most like `given` first.
+pub fn nearest<'a>(given: &str, choices: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let given = fold(&clip(given, 80));
+    let likeness = |choice: &str| {
+        let choice = fold(choice);
+        strsim::sorensen_dice(&given, &choice) + strsim::normalized_damerau_levenshtein(&given, &choice)
+    };
+    let mut scored: Vec<_> = choices.map(|choice| (likeness(choice), choice)).collect();
+    scored.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(b.1)));
+    scored.into_iter().take(3).map(|(_, choice)| choice).collect()
+}
+
+/// The lower-case words of a text or an identifier: `addTrip` and `add_trip` both give `add`, `trip`.
+pub fn words(text: &str) -> Vec<String> {
+    let mut spaced = String::with_capacity(text.len());
+    let mut after_lower = false;
+    for c in text.chars() {
+        if !c.is_alphanumeric() || (after_lower && c.is_uppercase()) {
+            spaced.push(' ');
+        }
+        if c.is_alphanumeric() {
+            spaced.extend(c.to_lowercase());
+        }
+        after_lower = c.is_lowercase();
+    }
+    spaced.split_whitespace().map(str::to_owned).collect()
+}
+
+/// Outside text made fit to repeat: one line, nothing unseen, at most `max` bytes. A cut shows as `…`.
+pub fn clip(text: &str, max: usize) -> String {
+    // Only the head is looked at, so the cost does not depend on the text's length.
+    let (head, tail) = text.split_at(text.floor_char_boundary(max.saturating_mul(4)));
+    let words = head.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    let mut out = words.collect::<Vec<_>>().join(" ");
+    out.retain(|c| !is_invisible(c));
+    if out.len() > max || !tail.is_empty() {
+        out.truncate(out.floor_char_boundary(max.saturating_sub('…'.len_utf8())));
+        out.push('…');
+    }
+    out
+}
+
+/// FNV-1a. Tool names and ETags carry it, so unlike `std`'s hasher it must never change.
+pub fn stable_hash(text: &str) -> u64 {
+    text.bytes()
+        .fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3))
+}
