@@ -1,4 +1,6 @@
 #![deny(clippy::expect_used, clippy::indexing_slicing, clippy::panic, clippy::unwrap_used)]
 #![allow(dead_code, unused_imports)]
 mod api;
+mod openapi;
+mod schema;
 mod util;

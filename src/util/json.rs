@@ -103,18 +103,36 @@ pub fn indent(json: &str) -> String {
     out
 }
 
+/// JSON with comments and trailing commas, as editors write it, and no other liberty.
+pub fn with_comments() -> jsonc_parser::ParseOptions {
+    jsonc_parser::ParseOptions {
+        allow_comments: true,
+        allow_trailing_commas: true,
+        allow_loose_object_property_names: false,
+        allow_missing_commas: false,
+        allow_single_quoted_strings: false,
+        allow_hexadecimal_numbers: false,
+        allow_unary_plus_numbers: false,
+        allow_bare_decimal_point_numbers: false,
+        allow_non_finite_numbers: false,
+        allow_extended_string_escapes: false,
+    }
+}
+
 /// A text as a JSON string, which is also how messages quote what a user typed.
 pub fn quote(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }
 
-/// Puts a member first in a compact JSON object. Any other value goes under `data`.
-pub fn with_member(json: &str, name: &str, value: &str) -> String {
-    match json.strip_prefix('{') {
-        Some("}") => format!("{{\"{name}\":{value}}}"),
-        Some(rest) => format!("{{\"{name}\":{value},{rest}"),
-        None => format!("{{\"{name}\":{value},\"data\":{json}}}"),
-    }
+/// Compact JSON as an object: any other value goes under `data`.
+pub fn as_object(json: String) -> String {
+    if json.starts_with('{') { json } else { format!("{{\"data\":{json}}}") }
+}
+
+/// Puts a member first in a compact JSON object.
+pub fn with_member(object: &str, name: &str, value: &str) -> String {
+    let rest = object.strip_prefix('{').unwrap_or(object);
+    format!("{{\"{name}\":{value}{}{rest}", if rest == "}" { "" } else { "," })
 }
 
 #[cfg(test)]

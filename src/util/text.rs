@@ -88,6 +88,25 @@ pub fn clip(text: &str, max: usize) -> String {
     out
 }
 
+/// The text in at most `max` bytes, saying so where it is cut.
+pub fn shorten(mut text: String, max: usize) -> String {
+    const MARK: &str = "… (cut to fit)";
+    if text.len() > max {
+        text.truncate(text.floor_char_boundary(max.saturating_sub(MARK.len())));
+        text.push_str(MARK);
+    }
+    text
+}
+
+/// The items of a setting that is a list, however it is separated, quoted or bracketed.
+pub fn list(text: &str) -> impl Iterator<Item = &str> {
+    let text = text
+        .strip_prefix('[')
+        .filter(|rest| rest.trim_start().starts_with(QUOTES))
+        .map_or(text, |rest| rest.trim_end_matches(']'));
+    text.split([',', ';', ' ', '\t', '\n']).filter_map(setting)
+}
+
 /// FNV-1a. Tool names and ETags carry it, so unlike `std`'s hasher it must never change.
 pub fn stable_hash(text: &str) -> u64 {
     text.bytes()

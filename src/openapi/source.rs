@@ -1,0 +1,134 @@
+//! Gets a document's text from a file, or from a URL and a disposable cache. No key is ever sent.
+
+use std::{
+    fs::File,
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use reqwest::{
+    StatusCode,
+    header::{ETAG, IF_NONE_MATCH},
+};
+use serde::{Deserialize, Serialize};
+use url::Url;
+
+use super::MAX_BYTES;
+use crate::{
+    api::http::{self, root_cause},
+    util::{file, text},
+};
+
+const FETCH_TIMEOUT: Duration = Duration::from_secs(20);
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Source {
+    Off,
+    File(PathBuf),
+    Url(Url),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0}")]
+    Read(#[from] std::io::Error),
+    #[error("{0}")]
+    Encoding(#[from] file::EncodingError),
+    #[error("{0}")]
+    Network(String),
+    #[error("the site answered {0}")]
+    Status(StatusCode),
+    #[error("it is over the limit of {} MiB", MAX_BYTES >> 20)]
+    TooLarge,
+    #[error("{0}")]
+    Content(#[from] super::Error),
+}
+
+/// Turns a document's text into what is kept of it.
+pub type Parser<T> = fn(&str) -> Result<T, super::Error>;
+
+pub fn read_file<T>(path: &Path, parse: Parser<T>) -> Result<T, Error> {
+    let bytes = file::read_at_most(File::open(path)?, MAX_BYTES)?;
+    Ok(parse(&file::decode(&bytes)?)?)
+}
+
+/// A document at a URL, and the version of it that was last read well.
+pub struct Remote<T> {
+    url: Url,
+    parse: Parser<T>,
+    cache_file: Option<PathBuf>,
+    etag: Option<String>,
+    /// Tells a changed document from the same one, where the site sends no ETag.
+    content_hash: Option<u64>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Cached {
+    etag: Option<String>,
+    text: String,
+}
+
+impl<T: Send + 'static> Remote<T> {
+    pub fn new(url: Url, cache_folder: Option<&Path>, parse: Parser<T>) -> Self {
+        let name = format!("{:016x}.json", text::stable_hash(url.as_str()));
+        Self {
+            url,
+            parse,
+            cache_file: cache_folder.map(|folder| folder.join(name)),
+            etag: None,
+            content_hash: None,
+        }
+    }
+
+    /// The cached copy. A missing or damaged one is no error.
+    pub fn cached(&mut self) -> Option<T> {
+        let bytes = file::read_at_most(File::open(self.cache_file.as_ref()?).ok()?, 2 * MAX_BYTES).ok()?;
+        let cached: Cached = serde_json::from_slice(&bytes).ok()?;
+        let parsed = (self.parse)(&cached.text).ok()?;
+        (self.etag, self.content_hash) = (cached.etag, Some(text::stable_hash(&cached.text)));
+        Some(parsed)
+    }
+
+    /// The document, or `None` where it has not changed.
+    pub async fn fetch(&mut self) -> Result<Option<T>, Error> {
+        let Some(fetched) = self.download().await? else { return Ok(None) };
+        let (etag, hash) = (fetched.etag.clone(), Some(text::stable_hash(&fetched.text)));
+        let (parse, cache_file) = (self.parse, self.cache_file.clone());
+        let keep = move || {
+            let parsed = parse(&fetched.text)?;
+            if let Some((path, json)) = cache_file.zip(serde_json::to_vec(&fetched).ok())
+                && let Err(error) = file::write_atomically(&path, &json, None)
+            {
+                tracing::debug!(%error, "the document was not cached");
+            }
+            Ok::<_, Error>(parsed)
+        };
+        let parsed = tokio::task::spawn_blocking(keep).await.map_err(std::io::Error::other)??;
+        self.etag = etag;
+        Ok((std::mem::replace(&mut self.content_hash, hash) != hash).then_some(parsed))
+    }
+
+    async fn download(&self) -> Result<Option<Cached>, Error> {
+        let network = |error| Error::Network(root_cause(error));
+        let client = http::client_for(&self.url).await.map_err(Error::Network)?;
+        let mut request = client.get(self.url.clone()).timeout(FETCH_TIMEOUT);
+        if let Some(etag) = &self.etag {
+            request = request.header(IF_NONE_MATCH, etag);
+        }
+        let mut response = request.send().await.map_err(network)?;
+        match response.status() {
+            StatusCode::OK => {}
+            StatusCode::NOT_MODIFIED if self.etag.is_some() => return Ok(None),
+            other => return Err(Error::Status(other)),
+        }
+        let mut bytes = Vec::new();
+        while let Some(chunk) = response.chunk().await.map_err(network)? {
+            if bytes.len() + chunk.len() > MAX_BYTES {
+                return Err(Error::TooLarge);
+            }
+            bytes.extend_from_slice(&chunk);
+        }
+        let etag = http::header(response.headers(), ETAG).map(str::to_owned);
+        Ok(Some(Cached { etag, text: file::decode(&bytes)? }))
+    }
+}

@@ -1,0 +1,70 @@
+//! The schemas that one schema offers as alternatives.
+
+use std::{collections::HashSet, ptr};
+
+use serde_json::Value;
+
+use crate::{
+    schema::{Problem, Resolver},
+    util::{json::Object, text},
+};
+
+pub struct Variant<'a> {
+    pub schema: Result<&'a Value, Problem>,
+    pub label: Option<Label<'a>>,
+}
+
+/// How a variant gets its name from the schema around it.
+#[derive(Clone, Copy)]
+pub enum Label<'a> {
+    /// By a discriminator's mapping.
+    Mapped(&'a str),
+    /// By its schema's own name, under a discriminator that does not map it.
+    Implied(&'a str),
+    /// By the `if` of which it is the `then`.
+    Condition(&'a Value),
+}
+
+impl<'a> Variant<'a> {
+    /// Its name where that is plain to see, for reporting a variant that could not be read whole.
+    pub fn name(&self) -> Option<&'a str> {
+        match self.label {
+            Some(Label::Mapped(name) | Label::Implied(name)) => Some(name),
+            _ => self.schema.as_ref().ok()?.pointer("/properties/action/const")?.as_str(),
+        }
+    }
+}
+
+pub fn alternatives(schema: &Object) -> impl Iterator<Item = &Value> {
+    ["oneOf", "anyOf"].into_iter().filter_map(|keyword| schema.get(keyword)?.as_array()).flatten()
+}
+
+pub fn of<'a>(schema: &'a Object, resolver: &mut Resolver<'a>) -> Result<Vec<Variant<'a>>, Problem> {
+    let mut variants = Vec::new();
+    let is_on_action =
+        |discriminator: &&Value| discriminator.get("propertyName").is_some_and(|name| name == "action");
+    let discriminator = schema.get("discriminator").filter(is_on_action);
+    let mut mapped = HashSet::new();
+    for (name, reference) in discriminator.and_then(|d| d.get("mapping")?.as_object()).into_iter().flatten() {
+        resolver.spend(1)?;
+        let reference = reference.as_str().unwrap_or_default();
+        let by_name = || resolver.target(&format!("#/components/schemas/{}", text::clip(reference, 200)));
+        let target = resolver.target(reference).or_else(|problem| by_name().map_err(|_| problem));
+        mapped.extend(target.iter().map(|target| ptr::from_ref(*target)));
+        variants.push(Variant { schema: target, label: Some(Label::Mapped(name)) });
+    }
+    for alternative in alternatives(schema) {
+        resolver.spend(1)?;
+        let reference = alternative.get("$ref").and_then(Value::as_str);
+        let target = reference.and_then(|reference| resolver.target(reference).ok());
+        if !target.is_some_and(|target| mapped.contains(&ptr::from_ref(target))) {
+            let implied =
+                discriminator.and(target).and(reference).and_then(|reference| reference.rsplit('/').next());
+            variants.push(Variant { schema: Ok(alternative), label: implied.map(Label::Implied) });
+        }
+    }
+    if let Some((condition, then)) = schema.get("if").zip(schema.get("then")) {
+        variants.push(Variant { schema: Ok(then), label: Some(Label::Condition(condition)) });
+    }
+    Ok(variants)
+}
