@@ -3,4 +3,5 @@
 mod api;
 mod openapi;
 mod schema;
+mod tools;
 mod util;

@@ -1,0 +1,133 @@
+//! Runs an action, for named tools and generic ones alike.
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::{
+    Context, Error, Filter,
+    arguments::{self, Check},
+    filter::Hidden,
+    tool::Answer,
+};
+use crate::{
+    api::{Code, Effect, Endpoint, Request, Scope},
+    schema::read::{self, Misfit},
+    util::{json::Object, text},
+};
+
+#[derive(Deserialize, JsonSchema)]
+pub struct AnyAction {
+    /// The action's name.
+    #[schemars(length(max = 100))]
+    action: String,
+}
+
+/// The action's own name on `/v1/player`, and that name behind a short prefix elsewhere.
+pub fn tool_name(endpoint: Endpoint, action: &str) -> String {
+    let prefix = match endpoint {
+        Endpoint::Player if action.starts_with(|c: char| c.is_ascii_alphabetic()) => "",
+        Endpoint::Player => "player_",
+        Endpoint::CompCalculate => "comp_",
+        Endpoint::CompPredict => "predict_",
+        Endpoint::TierMatch => "match_",
+        Endpoint::ResponsibleGaming => "rg_",
+        Endpoint::DiscoverHosts => "hosts_",
+        Endpoint::MatchHosts => "hostmatch_",
+        Endpoint::TaxReport => "tax_",
+    };
+    format!("{prefix}{}", text::words(action).join("_"))
+}
+
+pub async fn run_named(
+    context: Context,
+    endpoint: Endpoint,
+    action: Arc<str>,
+    own: Object,
+    check: Check,
+) -> Result<Answer, Error> {
+    let (effect, scope) = (context.tool().effect, context.tool().scope);
+    send(&context, endpoint, &action, check(own)?, effect, scope).await
+}
+
+/// A known action keeps its own effect and toolset here, so a generic tool is no way round the filter.
+pub async fn run_any(context: Context, endpoint: Endpoint, own: Object) -> Result<Answer, Error> {
+    let AnyAction { action } = arguments::typed(own)?;
+    let catalog = match context.filter() {
+        Filter::EVERYTHING => context.library().current(),
+        _ => context.library().settled().await,
+    };
+    let (action, effect, scope) = match catalog.action(endpoint, action.trim()) {
+        Some((action, tool)) => {
+            context
+                .filter()
+                .check(tool, tool.effect)
+                .map_err(|why| Error::HiddenAction(action.to_owned(), why))?;
+            (action, tool.effect, tool.scope)
+        }
+        None if context.filter().read_only => return Err(Error::HiddenAction(action, Hidden::ReadOnly)),
+        None => (action.trim(), Effect::Write, context.tool().scope),
+    };
+    if context.common().offset > 0 && effect != Effect::Read {
+        return Err(Error::Refused(format!(
+            "`offset` pages only known reads, and `{action}` is not one, so nothing was sent. \
+             If the action has an offset of its own, put it in `params`"
+        )));
+    }
+    send(&context, endpoint, action, Object::new(), effect, scope).await
+}
+
+async fn send(
+    context: &Context,
+    endpoint: Endpoint,
+    action: &str,
+    mut body: Object,
+    effect: Effect,
+    scope: Option<Scope>,
+) -> Result<Answer, Error> {
+    let common = context.common();
+    if common.params.get("action").is_some_and(|other| other != action) {
+        return Err(Error::Refused(
+            "`params` cannot replace `action`, so nothing was sent. Remove `action` from `params`".into(),
+        ));
+    }
+    for (name, value) in common.params.clone() {
+        read::insert_once(&mut body, name, value).map_err(|field| Misfit::Twice { field })?;
+    }
+    let request = Request::action(endpoint, action, body, effect, common.idempotency_key.clone());
+    match context.send(&request).await {
+        Ok(reply) => Ok(Answer { json: reply.into_json(), effect }),
+        Err(Error::Api { source, .. }) => {
+            let rejected = source.code() == Some(&Code::InvalidRequest);
+            let hint =
+                rejected.then(|| nearest_names(context, endpoint, action, &source.to_string())).flatten();
+            Err(Error::Api { source, scope, hint })
+        }
+        Err(other) => Err(other),
+    }
+}
+
+/// The API has one code for a bad parameter and for an unknown action, so this hints at both.
+fn nearest_names(context: &Context, endpoint: Endpoint, action: &str, message: &str) -> Option<String> {
+    let catalog = context.library().current();
+    if catalog.action(endpoint, action).is_some() && !message.to_lowercase().contains("unknown action") {
+        return None;
+    }
+    let known: Vec<_> = catalog
+        .actions(context.filter())
+        .filter(|(at, name, _)| (*at, *name) != (endpoint, action))
+        .collect();
+    let describe = |name: &str| {
+        let (_, _, tool) = known.iter().find(|(_, known, _)| *known == name)?;
+        Some(if tool.name == name { name.to_owned() } else { format!("{name} (tool {})", tool.name) })
+    };
+    let nearest: Vec<_> = text::nearest(action, known.iter().map(|(_, name, _)| *name))
+        .into_iter()
+        .filter_map(describe)
+        .collect();
+    let more = if context.has_tool("find_actions") { " find_actions searches them all." } else { "" };
+    (!nearest.is_empty()).then(|| {
+        format!("If the action is unknown, the nearest known ones are: {}.{more}", nearest.join(", "))
+    })
+}

@@ -1,0 +1,167 @@
+//! Reads a call's arguments, in one way for every tool.
+
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::Value;
+
+use super::{Error, Tool, tool::Runs};
+use crate::{
+    api::{ApiKey, Effect, IdempotencyKey, key},
+    schema::{
+        Bounds, Fields, Kind, Schema,
+        read::{self, Misfit},
+    },
+    util::{json::Object, text},
+};
+
+pub const OFFSET: &str = "offset";
+pub const PARAMS: &str = "params";
+pub const IDEMPOTENCY_KEY: &str = "idempotency_key";
+/// Names under which some hosts and models wrap all the arguments.
+const WRAPPERS: [&str; 6] = ["arguments", "args", "input", "kwargs", "parameters", PARAMS];
+
+/// Passes arguments through their tool's own types.
+pub type Check = fn(Object) -> Result<Object, Error>;
+
+pub struct Arguments {
+    pub own: Object,
+    pub common: Common,
+}
+
+/// The arguments that all tools of a kind take.
+#[derive(Clone, Default)]
+pub struct Common {
+    pub offset: usize,
+    pub params: Object,
+    pub idempotency_key: Option<IdempotencyKey>,
+}
+
+/// A tool's own arguments and the common ones. An own argument of the same name wins, and goes to the API.
+pub fn with_common(tool: &Tool) -> Fields {
+    let mut fields = Fields { closed: true, ..tool.own.clone() };
+    let mut add = |name: &str, schema| {
+        fields.properties.entry(name.to_owned()).or_insert(schema);
+    };
+    let is_generic = matches!(tool.runs, Runs::AnyAction(_));
+    if tool.runs != Runs::NoAction {
+        let about =
+            if is_generic { "The action's parameters." } else { "Further API parameters, sent as given." };
+        add(PARAMS, Schema::new(Kind::Object(Fields::default()), about));
+    }
+    if tool.effect != Effect::Read {
+        add(IDEMPOTENCY_KEY, Schema::new(Kind::String, "Only to repeat a write whose outcome was unknown."));
+    }
+    if tool.effect == Effect::Read || is_generic {
+        let bounds = Bounds { minimum: Some(0.into()), ..Bounds::default() };
+        add(OFFSET, Schema { bounds, ..Schema::new(Kind::Integer, "A cut read's next_offset.") });
+    }
+    fields
+}
+
+pub fn read(tool: &Tool, given: Value, key: Option<&ApiKey>) -> Result<Arguments, Error> {
+    let mut given = members(given)?;
+    if let Some(inner) = unwrapped(tool.fields(), &given) {
+        given = inner;
+    }
+    if !tool.own.properties.contains_key(PARAMS) && tool.runs != Runs::NoAction {
+        sort_params(tool, &mut given)?;
+    }
+    let mut own = read::fields(tool.fields(), given, "")?;
+    own.iter().try_for_each(|(name, value)| screen(name, value, key))?;
+
+    let mut common = |name| match tool.own.properties.contains_key(name) {
+        true => own.get(name).filter(|_| name != PARAMS).cloned(),
+        false => own.shift_remove(name),
+    };
+    let offset = common(OFFSET).and_then(|offset| offset.as_u64()).unwrap_or(0);
+    let idempotency_key = common(IDEMPOTENCY_KEY).map(|given| {
+        let misfit = || Misfit::wrong(IDEMPOTENCY_KEY, "1 to 128 ASCII characters without spaces", &given);
+        given.as_str().and_then(IdempotencyKey::parse).ok_or_else(misfit)
+    });
+    let common = Common {
+        offset: usize::try_from(offset).unwrap_or(usize::MAX),
+        idempotency_key: idempotency_key.transpose()?,
+        params: common(PARAMS).and_then(|params| members(params).ok()).unwrap_or_default(),
+    };
+    Ok(Arguments { own, common })
+}
+
+fn members(given: Value) -> Result<Object, Misfit> {
+    match read::unquoted(given) {
+        Value::Object(members) => Ok(members),
+        Value::Array(none) if none.is_empty() => Ok(Object::new()),
+        none if read::is_blank(&none) => Ok(Object::new()),
+        other => Err(Misfit::wrong("arguments", "a JSON object of named values", &other)),
+    }
+}
+
+fn unwrapped(fields: &Fields, given: &Object) -> Option<Object> {
+    let (name, inner) = given.iter().next().filter(|_| given.len() == 1)?;
+    let is_wrapper = WRAPPERS.contains(&name.as_str()) && !fields.properties.contains_key(name);
+    is_wrapper.then(|| members(inner.clone()).ok())?
+}
+
+/// The API's body is flat, so models put arguments on the wrong side of `params`. This moves those that can
+/// mean only one thing: a required argument out of it, and a generic tool's loose parameters into it.
+fn sort_params(tool: &Tool, given: &mut Object) -> Result<(), Misfit> {
+    let as_given = given.get(PARAMS).cloned().unwrap_or_default();
+    // Where it is no object, reading it gives the error.
+    let Ok(mut params) = members(as_given) else { return Ok(()) };
+    for name in tool.own.required.iter().filter(|name| *name != "action") {
+        if given.get(name).is_none_or(read::is_blank)
+            && let Some(value) = params.shift_remove(name)
+        {
+            given.insert(name.clone(), value);
+        }
+    }
+    if matches!(tool.runs, Runs::AnyAction(_)) {
+        let names = || tool.fields().names().chain(WRAPPERS);
+        let is_like_ours = |name: &str| {
+            let name = text::fold(&text::clip(name, 40));
+            names().any(|ours| strsim::damerau_levenshtein(&name, &text::fold(ours)) <= 1)
+        };
+        for (name, value) in std::mem::take(given) {
+            if is_like_ours(&name) {
+                given.insert(name, value);
+            } else if !read::is_blank(&value) {
+                read::insert_once(&mut params, name, value).map_err(|field| Misfit::Twice { field })?;
+            }
+        }
+    }
+    given.insert(PARAMS.to_owned(), params.into());
+    Ok(())
+}
+
+/// Refuses what must not be sent on: a key, and a number that parsing has already rounded.
+fn screen(field: &str, value: &Value, key: Option<&ApiKey>) -> Result<(), Error> {
+    let holds_key = |text: &str| match key::appears_in(text, key) {
+        true => Err(Error::Refused(format!(
+            "`{field}` holds an API key, so nothing was sent. Leave the key out: this server adds it by itself"
+        ))),
+        false => Ok(()),
+    };
+    match value {
+        Value::String(text) => holds_key(text),
+        Value::Array(items) => items.iter().try_for_each(|item| screen(field, item, key)),
+        Value::Object(members) => members
+            .iter()
+            .try_for_each(|(name, member)| holds_key(name).and_then(|()| screen(field, member, key))),
+        number if read::was_rounded(number) => Err(Error::Refused(format!(
+            "`{field}` holds a number too long to keep its digits, so nothing was sent. Give it as text, in quotes"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+pub fn typed<A: DeserializeOwned>(given: Object) -> Result<A, Error> {
+    serde_path_to_error::deserialize(Value::Object(given))
+        .map_err(|error| Error::Refused(format!("`{}` {}", error.path(), error.inner())))
+}
+
+pub fn through<A: DeserializeOwned + Serialize>(given: Object) -> Result<Object, Error> {
+    let mut checked = members(serde_json::to_value(typed::<A>(given)?).map_err(Error::shape)?)?;
+    checked.retain(|_, value| !value.is_null());
+    Ok(checked)
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,195 @@
+//! The call path: find the tool, check it is allowed, read its arguments, run it, shape the result.
+
+use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
+
+use futures_util::FutureExt;
+use serde_json::Value;
+
+use super::{
+    Error, Filter, Library, Tool,
+    arguments::{self, Arguments, Common, OFFSET},
+    cut::{self, Paging},
+    tool::Answer,
+};
+use crate::{
+    api::{self, Call, Effect, Reply, Request, key},
+    util::{json, text},
+};
+
+/// What all calls share.
+pub struct Toolbox {
+    pub api: api::Client,
+    pub library: Arc<Library>,
+    /// What the operator allows.
+    pub filter: Filter,
+    pub timeout: Duration,
+    /// `None` leaves results whole.
+    pub max_result_bytes: Option<usize>,
+    /// Where a caller's key goes, as the end of a sentence.
+    pub key_home: &'static str,
+    /// Said in every result.
+    pub notice: Option<&'static str>,
+}
+
+pub struct Output {
+    /// JSON, complete by itself.
+    pub text: String,
+    /// The same, for a tool that has an output schema.
+    pub structured: Option<Value>,
+}
+
+/// What a running tool can reach.
+#[derive(Clone)]
+pub struct Context(Arc<Running>);
+
+struct Running {
+    toolbox: Arc<Toolbox>,
+    call: Arc<Call>,
+    tool: Arc<Tool>,
+    filter: Filter,
+    common: Common,
+}
+
+impl Toolbox {
+    /// `narrowing` is the caller's own. The call ends when `interrupt` does, and a panic ends only the call.
+    pub async fn call(
+        self: &Arc<Self>,
+        name: &str,
+        arguments: Value,
+        narrowing: Filter,
+        call: &Arc<Call>,
+        interrupt: impl Future<Output = ()>,
+    ) -> Result<Output, Error> {
+        let running = AssertUnwindSafe(self.run(name, arguments, self.filter.and(narrowing), call));
+        tokio::select! {
+            biased;
+            outcome = running.catch_unwind() => outcome.unwrap_or(Err(Error::Panicked)),
+            () = interrupt => Err(Error::Interrupted),
+        }
+    }
+
+    async fn run(
+        self: &Arc<Self>,
+        name: &str,
+        given: Value,
+        filter: Filter,
+        call: &Arc<Call>,
+    ) -> Result<Output, Error> {
+        let tool = match self.library.current().find(name, filter) {
+            Err(Error::UnknownTool { .. } | Error::HiddenTool(..)) => {
+                self.library.settled().await.find(name, filter)
+            }
+            found => found,
+        }?;
+        let Arguments { own, common } = arguments::read(&tool, given, call.key())?;
+        let offset = common.offset;
+        let context = Context(Arc::new(Running {
+            toolbox: self.clone(),
+            call: call.clone(),
+            tool: tool.clone(),
+            filter,
+            common,
+        }));
+        let answer = (tool.run)(context, own).await?;
+        self.shape(&tool, answer, offset)
+    }
+
+    fn shape(&self, tool: &Tool, answer: Answer, offset: usize) -> Result<Output, Error> {
+        let paging = match answer.effect {
+            Effect::Read if tool.own.properties.contains_key(OFFSET) => Paging::ByApi(offset),
+            Effect::Read => Paging::Here(offset),
+            Effect::Create | Effect::Write => Paging::Never,
+        };
+        let notice = self.notice.map(json::quote);
+        let added = notice.as_ref().map_or(0, |notice| notice.len() + r#"{"notice":,"data":}"#.len());
+        // A composed result is sent twice, as text and as structure.
+        let copies = if tool.output_schema.is_some() { 2 } else { 1 };
+        let budget = (self.max_result_bytes.unwrap_or(usize::MAX) / copies).saturating_sub(added);
+        let mut text = cut::fit(answer.json, paging, budget)?;
+        if let Some(notice) = notice {
+            text = json::with_member(&json::as_object(text), "notice", &notice);
+        }
+        let structured = tool.output_schema.as_ref().map(|_| serde_json::from_str(&text));
+        Ok(Output { structured: structured.transpose().map_err(Error::shape)?, text })
+    }
+
+    /// A failed call's whole message. However the call ended, a write in doubt gives its key back.
+    pub fn explain(&self, error: &Error, call: &Call) -> String {
+        let mut message = match call.trace().write_in_doubt {
+            Some(key) => format!(
+                "The outcome is unknown: the write may or may not have been applied. Check with a read tool first. \
+                 To repeat it safely, call again with the same arguments and idempotency_key: {}\nCause: {}",
+                json::quote(key.as_str()),
+                error.sentence(),
+            ),
+            None => error.explain(self.key_home),
+        };
+        if let Some(notice) = self.notice {
+            message = format!("{notice} {message}");
+        }
+        text::shorten(
+            key::redact(&message, call.key()).into_owned(),
+            self.max_result_bytes.unwrap_or(usize::MAX),
+        )
+    }
+}
+
+impl Context {
+    pub(super) async fn send(&self, request: &Request) -> Result<Reply, Error> {
+        let outcome = self.0.toolbox.api.send(request, &self.0.call).await;
+        outcome.map_err(|source| Error::Api { source, scope: self.0.tool.scope, hint: None })
+    }
+
+    /// A failure as part of a composed result.
+    pub(super) fn explain(&self, error: &Error) -> String {
+        error.explain(self.0.toolbox.key_home)
+    }
+
+    pub(super) fn has_tool(&self, name: &str) -> bool {
+        self.library().current().has(name, self.0.filter)
+    }
+
+    pub(super) fn library(&self) -> &Library {
+        &self.0.toolbox.library
+    }
+
+    pub(super) fn tool(&self) -> &Tool {
+        &self.0.tool
+    }
+
+    pub(super) fn filter(&self) -> Filter {
+        self.0.filter
+    }
+
+    pub(super) fn common(&self) -> &Common {
+        &self.0.common
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{api::key::NoKey, tools::tool::NoArguments};
+
+    /// The binary has no tool that panics, so this is the one rule that is tested below it.
+    #[tokio::test]
+    async fn a_panic_answers_its_own_call_and_the_next_call_is_served() {
+        let tools = vec![
+            Tool::read("panics", |_, NoArguments {}| async { panic!("on purpose") }),
+            Tool::read("works", |_, NoArguments {}| async { Ok("{}".to_owned()) }),
+        ];
+        let toolbox = Arc::new(Toolbox {
+            api: api::Client::new("http://127.0.0.1:9".parse().unwrap(), Duration::ZERO),
+            library: Arc::new(Library::new(tools)),
+            filter: Filter::EVERYTHING,
+            timeout: Duration::from_secs(1),
+            max_result_bytes: None,
+            key_home: "",
+            notice: None,
+        });
+        let call = Arc::new(Call::new(Err(NoKey::Missing), toolbox.timeout));
+        let run = |name| toolbox.call(name, Value::Null, Filter::EVERYTHING, &call, std::future::pending());
+        assert!(matches!(run("panics").await, Err(Error::Panicked)));
+        assert_eq!(run("works").await.unwrap().text, "{}");
+    }
+}

@@ -1,0 +1,70 @@
+//! Makes tools of the actions in the vendor's document.
+
+use std::{collections::HashSet, sync::Arc};
+
+use crate::{
+    api::{Effect, Endpoint, Scope},
+    openapi::Action,
+    tools::{Origin, Tool, Toolset, action::tool_name, tool::Runs},
+    util::text,
+};
+
+/// With the server's name in front, hosts allow 60 characters.
+const MAX_NAME_BYTES: usize = 40;
+
+/// The actions that no built-in tool runs, as tools. Their names and order do not depend on the document's order.
+pub fn tools(actions: &[Action], built_in: &[Arc<Tool>]) -> Vec<Arc<Tool>> {
+    let is_built_in = |action: &&Action| {
+        let runs = Runs::Action(action.endpoint, action.name.clone());
+        built_in.iter().any(|tool| tool.runs == runs)
+    };
+    let mut actions: Vec<_> = actions.iter().filter(|action| !is_built_in(action)).collect();
+    // Where two want one name, it goes to the action that is spelled just so.
+    actions.sort_by_cached_key(|action| {
+        (!tool_name(action.endpoint, &action.name).ends_with(&action.name), action.endpoint, &action.name)
+    });
+    let mut taken: HashSet<_> = built_in.iter().map(|tool| tool.name.clone()).collect();
+    let named = |action: &Action| {
+        let mut tool = tool(action);
+        let mut salt = format!("{} {}", action.endpoint.path(), action.name);
+        let mut stem = tool.name.clone();
+        stem.truncate(MAX_NAME_BYTES - "_123456".len());
+        while tool.name.len() > MAX_NAME_BYTES || !taken.insert(tool.name.clone()) {
+            tool.name =
+                format!("{}_{:06x}", stem.trim_end_matches('_'), text::stable_hash(&salt) & 0xff_ffff);
+            salt.push('+');
+        }
+        Arc::new(tool)
+    };
+    actions.into_iter().map(named).collect()
+}
+
+fn tool(action: &Action) -> Tool {
+    let mut title = text::words(&action.name).join(" ");
+    title.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+    let mut description = match &action.description {
+        Some(description) => {
+            format!("{description} (Action `{}` on {}.)", action.name, action.endpoint.path())
+        }
+        None => format!("Runs the action `{}` on {}.", action.name, action.endpoint.path()),
+    };
+    if !action.other_params.is_empty() {
+        description += &format!(" In `params` it may take: {}.", action.other_params.join(", "));
+    }
+    let mut tool = Tool::action_with(action.endpoint, &action.name, action.fields.clone(), Ok)
+        .title(&title)
+        .describe(&description)
+        .effect(action.effect.unwrap_or(Effect::Write));
+    tool.origin = Origin::Learned;
+    tool.scope = action.scope;
+    tool.toolset = match (action.endpoint, action.scope) {
+        (Endpoint::TaxReport, _) | (_, Some(Scope::Tax)) => Toolset::Tax,
+        (Endpoint::Player, Some(Scope::Host)) => Toolset::Host,
+        (Endpoint::Player, _) => Toolset::Player,
+        _ => Toolset::Features,
+    };
+    tool
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,82 @@
+//! How a call fails, in words that a model can act on.
+
+use super::filter::Hidden;
+use crate::{
+    api::{self, Code, Scope},
+    schema::read::Misfit,
+};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("There is no tool `{name}`. The nearest names are: {nearest}")]
+    UnknownTool { name: String, nearest: String },
+    #[error("The tool `{0}` is not available: {1}")]
+    HiddenTool(String, Hidden),
+    #[error("The action `{0}` is not available: {1}")]
+    HiddenAction(String, Hidden),
+    #[error("Invalid arguments: {0}")]
+    Misfit(#[from] Misfit),
+    #[error("Invalid arguments: {0}")]
+    Refused(String),
+    #[error("{source}")]
+    Api { source: api::Error, scope: Option<Scope>, hint: Option<String> },
+    #[error("{0}")]
+    NoMatch(String),
+    #[error("{0}")]
+    Ambiguous(String),
+    /// Too few of a composed tool's requests succeeded to make a result.
+    #[error("{0}")]
+    Incomplete(String),
+    #[error("The API's reply does not have its documented shape ({0}). Please report this")]
+    Shape(String),
+    #[error("The call was cancelled, or the server stopped, before it finished")]
+    Interrupted,
+    #[error("The call hit a bug in this server, which is still running. Please report it")]
+    Panicked,
+}
+
+impl Error {
+    pub(super) fn shape(error: serde_json::Error) -> Self {
+        Self::Shape(error.to_string())
+    }
+
+    /// The kind of failure, for logs and metrics.
+    pub fn label(&self) -> &'static str {
+        match self {
+            Self::UnknownTool { .. } => "unknown_tool",
+            Self::HiddenTool(..) | Self::HiddenAction(..) => "hidden",
+            Self::Misfit(_) | Self::Refused(_) => "invalid_arguments",
+            Self::Api { source, .. } => source.label(),
+            Self::NoMatch(_) => "not_found",
+            Self::Ambiguous(_) => "ambiguous",
+            Self::Incomplete(_) => "incomplete",
+            Self::Shape(_) => "bad_reply",
+            Self::Interrupted => "cancelled",
+            Self::Panicked => "panic",
+        }
+    }
+
+    /// Whether no tool was reached. MCP makes that a protocol error, and every other failure a result.
+    pub fn is_no_such_tool(&self) -> bool {
+        matches!(self, Self::UnknownTool { .. } | Self::HiddenTool(..))
+    }
+
+    pub fn is_not_found(&self) -> bool {
+        match self {
+            Self::Api { source, .. } => source.code() == Some(&Code::NotFound),
+            other => matches!(other, Self::NoMatch(_)),
+        }
+    }
+
+    pub(super) fn sentence(&self) -> String {
+        let text = self.to_string();
+        if text.ends_with(['.', '!', '?', '\n']) { text } else { text + "." }
+    }
+
+    /// The cause and the next step. `key_home` says where this caller's key goes.
+    pub(super) fn explain(&self, key_home: &str) -> String {
+        let Self::Api { source, scope, hint } = self else { return self.sentence() };
+        let hint = hint.as_ref().map(|hint| format!(" {hint}")).unwrap_or_default();
+        format!("{} Next step: {}{hint}", self.sentence(), source.next_step(*scope, key_home))
+    }
+}

@@ -1,0 +1,117 @@
+//! Toolsets, and narrowing the catalog.
+
+use std::fmt;
+
+use super::Tool;
+use crate::{api::Effect, util::text};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Toolset {
+    Directory,
+    Account,
+    Player,
+    Tax,
+    Host,
+    Features,
+    Actions,
+}
+
+impl Toolset {
+    pub const ALL: [Self; 7] =
+        [Self::Directory, Self::Account, Self::Player, Self::Tax, Self::Host, Self::Features, Self::Actions];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Directory => "directory",
+            Self::Account => "account",
+            Self::Player => "player",
+            Self::Tax => "tax",
+            Self::Host => "host",
+            Self::Features => "features",
+            Self::Actions => "actions",
+        }
+    }
+
+    fn bit(self) -> u8 {
+        1 << self as u8
+    }
+}
+
+/// Which tools a caller has. Filters combine only by narrowing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Filter {
+    toolsets: u8,
+    pub read_only: bool,
+}
+
+impl Filter {
+    pub const EVERYTHING: Self = Self { toolsets: (1 << Toolset::ALL.len()) - 1, read_only: false };
+    pub const READ_ONLY: Self = Self { read_only: true, ..Self::EVERYTHING };
+
+    /// From names separated by commas or spaces. An empty list narrows nothing.
+    pub fn of_toolsets(names: &str) -> Result<Self, String> {
+        let mut toolsets = 0;
+        for name in text::list(names) {
+            toolsets |=
+                match Toolset::ALL.into_iter().find(|toolset| name.eq_ignore_ascii_case(toolset.name())) {
+                    Some(toolset) => toolset.bit(),
+                    None if name.eq_ignore_ascii_case("all") => Self::EVERYTHING.toolsets,
+                    None => {
+                        let valid = Toolset::ALL.map(Toolset::name).join(", ");
+                        return Err(format!(
+                            "`{}` is not a toolset. The valid ones are: {valid}",
+                            text::clip(name, 40)
+                        ));
+                    }
+                };
+        }
+        Ok(if toolsets == 0 { Self::EVERYTHING } else { Self { toolsets, read_only: false } })
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self { toolsets: self.toolsets & other.toolsets, read_only: self.read_only || other.read_only }
+    }
+
+    /// The enabled toolsets as `--toolsets` takes them, unless all are.
+    pub fn toolset_names(self) -> Option<String> {
+        let enabled = Toolset::ALL.into_iter().filter(|toolset| self.has(*toolset));
+        (self.toolsets != Self::EVERYTHING.toolsets)
+            .then(|| enabled.map(Toolset::name).collect::<Vec<_>>().join(","))
+    }
+
+    pub fn has(self, toolset: Toolset) -> bool {
+        self.toolsets & toolset.bit() != 0
+    }
+
+    pub(super) fn check(self, tool: &Tool, effect: Effect) -> Result<(), Hidden> {
+        if !self.has(tool.toolset) {
+            Err(Hidden::Toolset(tool.toolset))
+        } else if self.read_only && effect != Effect::Read {
+            Err(Hidden::ReadOnly)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Hidden {
+    Toolset(Toolset),
+    ReadOnly,
+}
+
+impl fmt::Display for Hidden {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Toolset(toolset) => write!(
+                f,
+                "its toolset, `{}`, is not enabled. To use it, add that to --toolsets (or to `toolsets` in the server's URL)",
+                toolset.name()
+            ),
+            Self::ReadOnly => f.write_str(
+                "the server is read-only, and this is not known to be a read. \
+                 To use it, remove --read-only (or `read_only` from the server's URL)",
+            ),
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! One generic tool for each action endpoint, so that an action we do not know can still be run.
+
+use super::find;
+use crate::{
+    api::{Endpoint, Scope},
+    tools::Tool,
+};
+
+pub fn tools() -> Vec<Tool> {
+    let any = |name, endpoint, title, what: &str| {
+        let description =
+            format!("Runs any {what} that has no tool of its own. Get its name from find_actions.");
+        Tool::any_action(name, endpoint).title(title).describe(&description)
+    };
+    vec![
+        any("player_action", Endpoint::Player, "Player or host action", "player or host action"),
+        any("comp_calculate", Endpoint::CompCalculate, "Comp calculator", "comp calculator action"),
+        any("comp_predict", Endpoint::CompPredict, "Comp prediction", "action to predict comps and offers"),
+        any("tier_match", Endpoint::TierMatch, "Status match", "action for status-match suggestions and letters"),
+        any("responsible_gaming", Endpoint::ResponsibleGaming, "Responsible gaming", "responsible gaming action"),
+        any("discover_hosts", Endpoint::DiscoverHosts, "Discover hosts", "action to discover VIP hosts"),
+        any("match_hosts", Endpoint::MatchHosts, "Match hosts", "action to match the player with VIP hosts"),
+        any("tax_report", Endpoint::TaxReport, "Tax report", "tax report action").needs(Scope::Tax),
+        Tool::composed("find_actions", find::run)
+            .title("Find actions")
+            .describe("Searches LoyaltyVIP's known actions and its reference in plain language, and says how to call each. Use it when no tool fits, and never guess an action's name."),
+    ]
+}

@@ -1,0 +1,34 @@
+//! The built-in tools, one file a toolset.
+
+mod account;
+mod actions;
+mod compare;
+mod directory;
+mod find;
+mod host;
+mod lookup;
+mod player;
+mod state;
+mod tax;
+
+pub use lookup::{Directory, suggest};
+pub use state::State;
+
+use super::{Tool, Toolset};
+
+pub fn built_in() -> Vec<Tool> {
+    let sets = [
+        (Toolset::Directory, directory::tools()),
+        (Toolset::Account, account::tools()),
+        (Toolset::Player, player::tools()),
+        (Toolset::Tax, tax::tools()),
+        (Toolset::Host, host::tools()),
+        (Toolset::Actions, actions::tools()),
+    ];
+    let mut all = Vec::new();
+    for (toolset, mut tools) in sets {
+        tools.iter_mut().for_each(|tool| tool.toolset = toolset);
+        all.append(&mut tools);
+    }
+    all
+}
