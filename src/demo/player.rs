@@ -1,0 +1,122 @@
+//! The demo's one fictional player.
+//!
+//! The fields of account, tax and host records are not documented. Those here are made up, names and all.
+
+use axum::{
+    Json, Router,
+    body::Bytes,
+    http::{HeaderMap, StatusCode, header::AUTHORIZATION},
+    routing::{get, post},
+};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::{Failure, KEY, READ_KEY};
+use crate::api::{Endpoint, Scope, http::header};
+
+#[derive(Serialize)]
+struct Form {
+    date: &'static str,
+    casino: &'static str,
+    winnings: u32,
+    withheld: u32,
+}
+
+const FORMS: [Form; 4] = [
+    Form { date: "2024-11-09", casino: "Lantern Bay", winnings: 1_600, withheld: 0 },
+    Form { date: "2025-03-15", casino: "Amber Mesa Resort", winnings: 2_400, withheld: 0 },
+    Form { date: "2025-08-02", casino: "Silver Heron Landing", winnings: 6_000, withheld: 1_440 },
+    Form { date: "2026-05-23", casino: "Amber Mesa Resort", winnings: 3_150, withheld: 0 },
+];
+
+fn tiers() -> Value {
+    json!([
+        {"program": "Mesa Rewards", "tier": "Copper", "points": 31_250},
+        {"program": "Heron Club", "tier": "Glider", "points": 9_400},
+        {"program": "Lantern Circle", "tier": "Spark", "points": 4_100},
+    ])
+}
+
+fn trips() -> Value {
+    json!([
+        {"casino": "Amber Mesa Resort", "arrived": "2026-05-22", "nights": 3, "result": 850},
+        {"casino": "Lantern Bay", "arrived": "2026-07-10", "nights": 2, "result": -1_200},
+        {"casino": "Silver Heron Landing", "arrived": "2026-10-03", "nights": 1, "result": -300},
+    ])
+}
+
+fn offers() -> Value {
+    json!([
+        {"casino": "Amber Mesa Resort", "offer": "Two free nights", "expires": "2027-03-31"},
+        {"casino": "Lantern Bay", "offer": "$75 dining credit", "expires": "2027-01-31"},
+    ])
+}
+
+pub fn routes() -> Router {
+    let read = |data: fn() -> Value| {
+        get(move |headers: HeaderMap| {
+            std::future::ready(authorize(&headers, Scope::Read).map(|()| Json(json!({"data": data()}))))
+        })
+    };
+    let me = || json!({"id": "demo-player", "email": "player@example.com", "name": "Sample Player", "role": "player"});
+    let routes = Router::new()
+        .route("/v1/me", read(me))
+        .route("/v1/tiers", read(tiers))
+        .route("/v1/trips", read(trips))
+        .route("/v1/offers", read(offers));
+    Endpoint::ALL.into_iter().fold(routes, |routes, endpoint| {
+        routes.route(
+            endpoint.path(),
+            post(move |headers: HeaderMap, body: Bytes| std::future::ready(act(endpoint, &headers, &body))),
+        )
+    })
+}
+
+fn authorize(headers: &HeaderMap, scope: Scope) -> Result<(), Failure> {
+    let (status, code, message) =
+        match header(headers, AUTHORIZATION).and_then(|value| value.strip_prefix("Bearer ")) {
+            Some(KEY) => return Ok(()),
+            Some(READ_KEY) if scope == Scope::Read => return Ok(()),
+            Some(READ_KEY) => (StatusCode::FORBIDDEN, "insufficient_scope", "This key lacks the scope"),
+            _ => (
+                StatusCode::UNAUTHORIZED,
+                "invalid_token",
+                "The demo takes only its own key, which it prints at start",
+            ),
+        };
+    Err(Failure { status, code, message: message.to_owned() })
+}
+
+fn act(endpoint: Endpoint, headers: &HeaderMap, body: &[u8]) -> Result<Json<Value>, Failure> {
+    #[derive(Deserialize)]
+    struct Body {
+        action: String,
+        tax_year: Option<u16>,
+    }
+    authorize(headers, Scope::Read)?;
+    let Body { action, tax_year } = serde_json::from_slice(body).map_err(Failure::invalid)?;
+    let summary = || {
+        let year = tax_year.ok_or_else(|| Failure::invalid("tax_year is required"))?;
+        let forms: Vec<_> = FORMS.iter().filter(|form| form.date.starts_with(&format!("{year}-"))).collect();
+        let sum = |amount: fn(&&Form) -> u32| forms.iter().map(amount).sum::<u32>();
+        Ok(
+            json!({"tax_year": year, "forms": forms.len(), "winnings": sum(|form| form.winnings), "withheld": sum(|form| form.withheld)}),
+        )
+    };
+    let (scope, name, data) = match (endpoint, action.as_str()) {
+        (Endpoint::Player, "tier_status") => (Scope::Read, "tiers", Ok(tiers())),
+        (Endpoint::Player, "list_trips") => (Scope::Read, "trips", Ok(trips())),
+        (Endpoint::Player, "bankroll_status") => {
+            (Scope::Read, "bankroll", Ok(json!({"budget": 5_000, "balance": 4_350})))
+        }
+        (Endpoint::Player, "list_w2g") => (Scope::Tax, "forms", Ok(json!(FORMS))),
+        (Endpoint::Player, "tax_year_summary") => (Scope::Tax, "summary", summary()),
+        (Endpoint::Player, "host_dashboard") => {
+            (Scope::Host, "dashboard", Ok(json!({"players": 12, "open_leads": 3})))
+        }
+        (Endpoint::TaxReport, "generate_summary") => (Scope::Tax, "report", summary()),
+        _ => return Err(Failure::invalid(format!("Unknown action: {action}"))),
+    };
+    authorize(headers, scope)?;
+    Ok(Json(json!({"data": {"success": true, name: data?}, "error": null})))
+}

@@ -1,0 +1,130 @@
+//! A call on MCP's side: cancellation, progress, and its one log line.
+
+use std::{
+    pin::pin,
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use rmcp::{
+    ErrorData,
+    model::{CallToolResult, ContentBlock, ProgressNotificationParam, ProgressToken},
+};
+use serde_json::Value;
+use tokio::sync::mpsc;
+
+use super::{Context, Reply, Server, result_meta};
+use crate::{
+    api::Call,
+    tools::{Error, Origin, Output},
+};
+
+const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);
+
+pub struct Failure {
+    pub error: Error,
+    pub message: String,
+}
+
+impl Server {
+    pub(super) async fn answer_call(
+        &self,
+        name: &str,
+        arguments: Value,
+        context: &Context,
+    ) -> Reply<CallToolResult> {
+        let result = match self.run(name, arguments, context).await? {
+            Ok(Output { text, structured }) => {
+                let mut result = CallToolResult::success(vec![ContentBlock::text(text)]);
+                result.structured_content = structured;
+                result
+            }
+            Err(Failure { error, message }) if error.is_no_such_tool() => {
+                return Err(ErrorData::invalid_params(message, None));
+            }
+            Err(Failure { message, .. }) => CallToolResult::error(vec![ContentBlock::text(message)]),
+        };
+        Ok(result.with_meta(result_meta(context)))
+    }
+
+    pub(super) async fn run(
+        &self,
+        name: &str,
+        arguments: Value,
+        context: &Context,
+    ) -> Reply<Result<Output, Failure>> {
+        let (toolbox, caller, started) = (&self.0.toolbox, self.caller(context)?, Instant::now());
+        let token = context.meta.get_progress_token().filter(|_| caller.can_stream);
+        let (announce, waits) = token.as_ref().map(|_| mpsc::unbounded_channel()).unzip();
+        let call = Arc::new(Call::new(caller.credential.clone(), toolbox.timeout).announcing_waits(announce));
+        let _in_flight = self.0.metrics.as_ref().map(|metrics| metrics.in_flight());
+
+        let interrupt = async {
+            tokio::select! {
+                () = context.ct.cancelled() => {}
+                () = self.0.interrupt.cancelled() => {}
+            }
+        };
+        let mut running = pin!(toolbox.call(name, arguments, caller.narrowing, &call, interrupt));
+        let outcome = match token.zip(waits) {
+            None => running.await,
+            Some((token, waits)) => tokio::select! {
+                outcome = &mut running => outcome,
+                never = Box::pin(report_progress(context, token, waits)) => match never {},
+            },
+        };
+        let label = outcome.as_ref().map_or_else(Error::label, |_| "ok");
+        self.record(name, label, &call, caller.request_id.as_deref(), started.elapsed());
+        Ok(outcome.map_err(|error| Failure { message: toolbox.explain(&error, &call), error }))
+    }
+
+    /// Nothing that the caller wrote is recorded: not even the name, unless it is a tool's.
+    fn record(
+        &self,
+        name: &str,
+        outcome: &'static str,
+        call: &Call,
+        request_id: Option<&str>,
+        duration: Duration,
+    ) {
+        let catalog = self.0.toolbox.library.current();
+        let (tool, label) = match catalog.get(name) {
+            Some(tool) if tool.origin == Origin::BuiltIn => (name, name),
+            Some(_) => (name, "learned"),
+            None => ("unknown", "unknown"),
+        };
+        let trace = call.trace();
+        tracing::info!(
+            request_id =
+                request_id.map_or_else(|| super::new_request_id().into(), std::borrow::Cow::from).as_ref(),
+            tool,
+            outcome,
+            attempts = trace.attempts,
+            duration_ms = u64::try_from(duration.as_millis()).unwrap_or(u64::MAX),
+            gateway_request_id = trace.gateway_request_id.as_deref(),
+            "call"
+        );
+        if let Some(metrics) = &self.0.metrics {
+            metrics.count_call(label, outcome, trace.attempts, duration);
+        }
+    }
+}
+
+/// Runs until it is dropped. Many hosts restart their time-out on each notification.
+async fn report_progress(
+    context: &Context,
+    token: ProgressToken,
+    mut waits: mpsc::UnboundedReceiver<Duration>,
+) -> std::convert::Infallible {
+    let mut sent = 0.0;
+    loop {
+        let message = tokio::select! {
+            Some(wait) = waits.recv() => format!("Waiting {:.0} s before asking LoyaltyVIP again", wait.as_secs_f64()),
+            () = tokio::time::sleep(PROGRESS_INTERVAL) => "Still waiting for LoyaltyVIP".to_owned(),
+        };
+        sent += 1.0;
+        let progress = ProgressNotificationParam::new(token.clone(), sent).with_message(message);
+        // A caller that has gone cancels the call by itself.
+        let _ = context.peer.notify_progress(progress).await;
+    }
+}

@@ -1,0 +1,279 @@
+//! The MCP handler, which both transports share.
+
+mod calls;
+pub mod card;
+pub mod listing;
+pub mod metrics;
+mod prompts;
+mod resources;
+
+use std::{sync::Arc, time::Duration};
+
+use rmcp::{
+    ErrorData, RoleServer, ServerHandler,
+    model::*,
+    service::{NotificationContext, RequestContext, SubscriptionContext},
+};
+use serde_json::Value;
+use tokio::sync::OwnedSemaphorePermit;
+use tokio_util::sync::CancellationToken;
+
+use crate::{
+    api::{self, Credential},
+    tools::{Filter, Toolbox},
+};
+
+pub const NAME: &str = "loyaltyvip";
+pub const TITLE: &str = "LoyaltyVIP";
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+const SERVER_INFO: &str = "io.modelcontextprotocol/serverInfo";
+/// How long a client may keep a list that can change only with the server's settings.
+const LIST_TTL: Duration = Duration::from_secs(300);
+
+const INSTRUCTIONS: &str = "\
+LoyaltyVIP keeps casino players' loyalty records. This is record keeping, not gambling: no tool places a bet or moves money.
+The directory tools need no key and take plain names; compare_programs compares tier ladders. The others use the \
+player's API key, which comes from the host's settings: never ask for it in chat or pass it as an argument.
+Start with account_overview for the player's standing. When no tool fits, use find_actions; never guess an action's name.
+If a result has `truncated`, call again with `offset` set to its `next_offset`. \
+Never repeat a write whose outcome is unknown without the `idempotency_key` that its error gives.";
+
+/// Who is asking. Over stdio there is one for the process; over HTTP each request has its own.
+pub struct Caller {
+    pub credential: Credential,
+    pub narrowing: Filter,
+    pub request_id: Option<String>,
+    /// Whether anything can reach the caller ahead of the result.
+    pub can_stream: bool,
+    /// Room on the server, given back when the request's work ends.
+    pub _permits: [Option<OwnedSemaphorePermit>; 2],
+}
+
+#[derive(Clone)]
+pub struct Server(Arc<Shared>);
+
+pub struct Shared {
+    pub toolbox: Arc<Toolbox>,
+    /// Only stdio has one, so an HTTP request cannot fall back to the environment's key.
+    pub sole_caller: Option<Arc<Caller>>,
+    pub metrics: Option<Arc<metrics::Metrics>>,
+    /// Ends the subscriptions that would otherwise keep a stopping server open.
+    pub closing: CancellationToken,
+    /// Ends the calls in flight.
+    pub interrupt: CancellationToken,
+}
+
+type Context = RequestContext<RoleServer>;
+type Reply<T> = Result<T, ErrorData>;
+
+impl Server {
+    pub fn new(shared: Shared) -> Self {
+        Self(Arc::new(shared))
+    }
+
+    fn caller<'a>(&'a self, context: &'a Context) -> Reply<&'a Caller> {
+        let of_request =
+            || context.extensions.get::<axum::http::request::Parts>()?.extensions.get::<Arc<Caller>>();
+        let caller = self.0.sole_caller.as_ref().or_else(of_request);
+        caller.map(Arc::as_ref).ok_or_else(|| ErrorData::internal_error("the request has no caller", None))
+    }
+
+    fn filter(&self, context: &Context) -> Reply<Filter> {
+        Ok(self.0.toolbox.filter.and(self.caller(context)?.narrowing))
+    }
+
+    /// No list depends on the key, but one that the caller narrowed must not be served to others.
+    fn list_hints(&self, context: &Context, ttl: Duration) -> Reply<(Option<u64>, Option<CacheScope>)> {
+        let is_narrowed = self.caller(context)?.narrowing != Filter::EVERYTHING;
+        let scope = if is_narrowed { CacheScope::Private } else { CacheScope::Public };
+        Ok((u64::try_from(ttl.as_millis()).ok(), Some(scope)))
+    }
+}
+
+fn implementation() -> Implementation {
+    Implementation::new(NAME, VERSION).with_title(TITLE).with_website_url(api::SITE_URL)
+}
+
+/// Without a handshake, each result says who gave it.
+fn result_meta(context: &Context) -> Option<MetaObject> {
+    context.protocol_version().filter(|version| !version.has_initialize())?;
+    let server_info = serde_json::to_value(Implementation::new(NAME, VERSION)).ok()?;
+    Some(MetaObject([(SERVER_INFO.to_owned(), server_info)].into_iter().collect()))
+}
+
+/// A whole list with its hints. rmcp's list results have the same fields and no common trait.
+macro_rules! list {
+    ($result:ident, $server:expr, $context:expr, $ttl:expr, $items:expr) => {{
+        let (ttl_ms, cache_scope) = $server.list_hints($context, $ttl)?;
+        Ok($result { ttl_ms, cache_scope, meta: result_meta($context), ..$result::with_all_items($items) })
+    }};
+}
+
+impl ServerHandler for Server {
+    fn get_info(&self) -> ServerConfig {
+        let mut capabilities = ServerCapabilities::builder()
+            .enable_tools()
+            .enable_prompts()
+            .enable_resources()
+            .enable_completions()
+            .build();
+        if let Some(tools) = &mut capabilities.tools {
+            tools.list_changed = self.0.toolbox.library.refresh.map(|_| true);
+        }
+        let instructions =
+            [self.0.toolbox.notice, Some(INSTRUCTIONS)].into_iter().flatten().collect::<Vec<_>>();
+        ServerConfig::new(capabilities)
+            .with_server_info(implementation())
+            .with_instructions(instructions.join("\n"))
+    }
+
+    async fn initialize(
+        &self,
+        request: InitializeRequestParams,
+        context: Context,
+    ) -> Reply<InitializeResult> {
+        context.peer.set_peer_info(request.clone());
+        let mut result = self.negotiate_initialize(&request)?;
+        // Over stateless HTTP, a client of the handshake's revisions has no stream to hear of changes on.
+        if let Some(tools) = result.capabilities.tools.as_mut().filter(|_| self.0.sole_caller.is_none()) {
+            tools.list_changed = None;
+        }
+        Ok(result)
+    }
+
+    async fn on_initialized(&self, context: NotificationContext<RoleServer>) {
+        let mut changes = self.0.toolbox.library.watch_tools();
+        tokio::spawn(async move {
+            while changes.changed().await.is_ok() && context.peer.notify_tool_list_changed().await.is_ok() {}
+        });
+    }
+
+    fn accepted_subscription_filter(&self, _: &SubscriptionFilter) -> Option<SubscriptionFilter> {
+        let mut filter = SubscriptionFilter::new();
+        filter.tools_list_changed = Some(true);
+        Some(filter)
+    }
+
+    async fn listen(&self, context: SubscriptionContext) -> Reply<()> {
+        let mut changes = self.0.toolbox.library.watch_tools();
+        let is_wanted = context.accepted().tools_list_changed == Some(true);
+        loop {
+            tokio::select! {
+                () = context.cancelled() => return Ok(()),
+                () = self.0.closing.cancelled() => return Ok(()),
+                Ok(()) = changes.changed(), if is_wanted => {
+                    if context.sink().notify_tool_list_changed().await.is_err() {
+                        return Ok(());
+                    }
+                }
+            }
+        }
+    }
+
+    async fn list_tools(
+        &self,
+        _: Option<PaginatedRequestParams>,
+        context: Context,
+    ) -> Reply<ListToolsResult> {
+        let library = &self.0.toolbox.library;
+        let catalog = library.settled().await;
+        let ttl = if library.is_fetching() {
+            Duration::ZERO
+        } else {
+            library.refresh.unwrap_or(LIST_TTL).min(LIST_TTL)
+        };
+        list!(ListToolsResult, self, &context, ttl, listing::tools(&catalog, self.filter(&context)?))
+    }
+
+    async fn call_tool(&self, request: CallToolRequestParams, context: Context) -> Reply<CallToolResponse> {
+        let arguments = request.arguments.map_or(Value::Null, Value::Object);
+        // Boxed, so that rmcp's futures, which it moves several times for each request, stay small.
+        Box::pin(self.answer_call(&request.name, arguments, &context)).await.map(Into::into)
+    }
+
+    /// rmcp sends here what it could not parse, such as a call whose `arguments` is text.
+    async fn on_custom_request(&self, request: CustomRequest, context: Context) -> Reply<CustomResult> {
+        let params = request.params.unwrap_or_default();
+        match (request.method.as_str(), params.get("name").and_then(Value::as_str)) {
+            ("tools/call", Some(name)) => {
+                let arguments = params.get("arguments").cloned().unwrap_or_default();
+                let mut result = Box::pin(self.answer_call(name, arguments, &context)).await?;
+                result.result_type = result.meta.as_ref().map(|_| ResultType::COMPLETE);
+                serde_json::to_value(result)
+                    .map(CustomResult)
+                    .map_err(|error| ErrorData::internal_error(error.to_string(), None))
+            }
+            ("tools/call" | "prompts/get" | "resources/read" | "completion/complete" | "initialize", _) => {
+                let message = format!(
+                    "The params of {} lack a required field or have one of the wrong type",
+                    request.method
+                );
+                Err(ErrorData::invalid_params(message, None))
+            }
+            _ => Err(ErrorData::new(ErrorCode::METHOD_NOT_FOUND, "Method not found", None)),
+        }
+    }
+
+    async fn list_prompts(
+        &self,
+        _: Option<PaginatedRequestParams>,
+        context: Context,
+    ) -> Reply<ListPromptsResult> {
+        let prompts = prompts::list(&self.0.toolbox.library.current(), self.filter(&context)?);
+        list!(ListPromptsResult, self, &context, LIST_TTL, prompts)
+    }
+
+    async fn get_prompt(
+        &self,
+        request: GetPromptRequestParams,
+        context: Context,
+    ) -> Reply<GetPromptResponse> {
+        let mut result = prompts::get(request, &self.0.toolbox.library.current(), self.filter(&context)?)?;
+        result.meta = result_meta(&context);
+        Ok(result.into())
+    }
+
+    async fn list_resources(
+        &self,
+        _: Option<PaginatedRequestParams>,
+        context: Context,
+    ) -> Reply<ListResourcesResult> {
+        list!(ListResourcesResult, self, &context, LIST_TTL, Vec::new())
+    }
+
+    async fn list_resource_templates(
+        &self,
+        _: Option<PaginatedRequestParams>,
+        context: Context,
+    ) -> Reply<ListResourceTemplatesResult> {
+        list!(
+            ListResourceTemplatesResult,
+            self,
+            &context,
+            LIST_TTL,
+            resources::templates(self.filter(&context)?)
+        )
+    }
+
+    async fn read_resource(
+        &self,
+        request: ReadResourceRequestParams,
+        context: Context,
+    ) -> Reply<ReadResourceResponse> {
+        let mut result = Box::pin(self.read(&request.uri, &context)).await?;
+        result.meta = result_meta(&context);
+        Ok(result.into())
+    }
+
+    async fn complete(&self, request: CompleteRequestParams, context: Context) -> Reply<CompleteResult> {
+        let mut result =
+            Box::pin(resources::complete(&self.0.toolbox, request, self.filter(&context)?)).await?;
+        result.meta = result_meta(&context);
+        Ok(result)
+    }
+}
+
+/// For a request that brings no id of its own. It ties log lines together and guards nothing.
+pub fn new_request_id() -> String {
+    format!("{:016x}", fastrand::u64(..))
+}

@@ -1,0 +1,156 @@
+//! Prompts for the jobs that players come with. Each names only the tools that its caller has.
+
+use rmcp::{
+    ErrorData,
+    model::{GetPromptRequestParams, GetPromptResult, Prompt, PromptArgument, PromptMessage, Role},
+};
+
+use crate::{
+    api::key,
+    schema::{Bounds, Fields, Kind, Schema, read},
+    tools::{Catalog, Filter},
+    util::text,
+};
+
+struct Job {
+    name: &'static str,
+    title: &'static str,
+    description: &'static str,
+    /// One optional argument: its name, and what it is.
+    argument: Option<(&'static str, &'static str)>,
+    goal: &'static str,
+    /// The job is offered only if its first step can be done.
+    steps: &'static [Step],
+    ending: &'static str,
+}
+
+/// Ways to do one thing, the best first: a tool, and what to do with it.
+type Step = &'static [(&'static str, &'static str)];
+
+const MY_TIERS: Step = &[("get_tiers", "for my tiers"), ("tier_status", "for my tiers")];
+
+const JOBS: [Job; 4] = [
+    Job {
+        name: "review_my_tiers",
+        title: "Review my tiers",
+        description: "Where you stand in each rewards program, and what the next tier takes",
+        argument: None,
+        goal: "Review my casino loyalty tiers.",
+        steps: &[MY_TIERS, &[("get_rewards_program", "with each program's name, for its ladder")]],
+        ending: "For each program, tell me my tier, its benefits, and what the next tier takes. Say which tiers are not verified.",
+    },
+    Job {
+        name: "prepare_trip",
+        title: "Prepare a trip",
+        description: "Your tier, offers and past trips for a casino that you plan to visit",
+        argument: Some(("casino", "The casino's name")),
+        goal: "Help me prepare for a casino trip. If I have not named the casino, ask.",
+        steps: &[
+            &[
+                ("get_casino", "for the casino's program and ladder"),
+                ("list_trips", "for my past trips"),
+                ("get_trips", "for my past trips"),
+            ],
+            &[("account_overview", "for my tiers, offers and trips")],
+            &[("bankroll_status", "for my recorded bankroll")],
+        ],
+        ending: "Tell me which benefits and offers apply there, and any dates to watch.",
+    },
+    Job {
+        name: "prepare_tax_season",
+        title: "Prepare for tax season",
+        description: "Your W-2G forms and totals for a tax year",
+        argument: Some(("tax_year", "The tax year, such as 2025")),
+        goal: "Help me gather my gambling records for a tax return. If I have not given the year, ask.",
+        steps: &[
+            &[("tax_year_summary", "for the year's totals")],
+            &[("list_w2g", "for the forms, going on with `offset` until you have them all")],
+            &[("tax_generate_summary", "only if I then ask for a report, since it is a write")],
+        ],
+        ending: "List the year's forms, and point out anything missing or inconsistent. This is record keeping, not tax advice.",
+    },
+    Job {
+        name: "find_status_match",
+        title: "Find a status match",
+        description: "Where a tier that you hold might be matched by another program",
+        argument: Some(("casino", "A casino or program that you want status at")),
+        goal: "Help me find a status match.",
+        steps: &[
+            MY_TIERS,
+            &[("get_rewards_program", "for a program's ladder and any status-match notes")],
+            &[("compare_programs", "to put my programs beside the others")],
+            &[("find_actions", "with \"status match\", for LoyaltyVIP's own suggestions and letters")],
+        ],
+        ending: "Suggest what to ask for, and where. Tiers of different programs are not equivalent, and only the casino can grant a match.",
+    },
+];
+
+const GROUND_RULE: &str =
+    "Use only what the tools return, and do not urge me to gamble more to reach a tier.";
+
+impl Job {
+    /// The steps that the caller can take, or `None` where the job is not offered.
+    fn steps(&self, catalog: &Catalog, filter: Filter) -> Option<Vec<String>> {
+        let mut ways =
+            self.steps.iter().map(|step| step.iter().find(|(tool, _)| catalog.has(tool, filter))).peekable();
+        ways.peek()?.as_ref()?;
+        Some(
+            ways.flatten()
+                .enumerate()
+                .map(|(index, (tool, what))| format!("{}. Call {tool} {what}.", index + 1))
+                .collect(),
+        )
+    }
+
+    fn fields(&self) -> Fields {
+        let bounds = Bounds { max_length: Some(200), ..Bounds::default() };
+        let field = |(name, about): (&str, &str)| {
+            (name.to_owned(), Schema { bounds: bounds.clone(), ..Schema::new(Kind::String, about) })
+        };
+        Fields {
+            properties: self.argument.map(field).into_iter().collect(),
+            required: Vec::new(),
+            closed: true,
+        }
+    }
+}
+
+pub fn list(catalog: &Catalog, filter: Filter) -> Vec<Prompt> {
+    let offered = JOBS.iter().filter(|job| job.steps(catalog, filter).is_some());
+    let argument =
+        |(name, about)| vec![PromptArgument::new(name).with_description(about).with_required(false)];
+    offered
+        .map(|job| {
+            Prompt::new(job.name, Some(job.description), job.argument.map(argument)).with_title(job.title)
+        })
+        .collect()
+}
+
+pub fn get(
+    request: GetPromptRequestParams,
+    catalog: &Catalog,
+    filter: Filter,
+) -> Result<GetPromptResult, ErrorData> {
+    let refuse = |message: String| ErrorData::invalid_params(key::redact(&message, None).into_owned(), None);
+    let job = JOBS.iter().find(|job| job.name == request.name);
+    let Some((job, steps)) = job.and_then(|job| Some((job, job.steps(catalog, filter)?))) else {
+        let offered: Vec<_> = list(catalog, filter).into_iter().map(|prompt| prompt.name).collect();
+        return Err(refuse(format!(
+            "There is no prompt `{}`. The prompts are: {}",
+            text::clip(&request.name, 60),
+            offered.join(", ")
+        )));
+    };
+    let arguments = read::fields(&job.fields(), request.arguments.unwrap_or_default(), "")
+        .map_err(|misfit| refuse(misfit.to_string()))?;
+    // A value is shown as a JSON string, so that it stays text whatever it says.
+    let given = arguments.iter().map(|(name, value)| format!("The {} is {value}.", name.replace('_', " ")));
+    let lines: Vec<_> = [job.goal.to_owned()]
+        .into_iter()
+        .chain(given)
+        .chain(steps)
+        .chain([format!("{} {GROUND_RULE}", job.ending)])
+        .collect();
+    let message = PromptMessage::new_text(Role::User, key::redact(&lines.join("\n"), None));
+    Ok(GetPromptResult::new(vec![message]).with_description(job.description))
+}

@@ -1,0 +1,127 @@
+//! The directory as resources. Reading one is calling its tool, with the same checks and limits.
+
+use std::time::Duration;
+
+use rmcp::{
+    ErrorData,
+    model::{
+        CacheScope, CompleteRequestParams, CompleteResult, CompletionInfo, ReadResourceResult,
+        ResourceContents, ResourceTemplate,
+    },
+};
+use serde_json::json;
+
+use super::{Context, Reply, Server, calls::Failure};
+use crate::{
+    api::{
+        Call,
+        key::{self, NoKey},
+    },
+    tools::{self, Directory, Error, Filter, State, Toolbox, Toolset},
+    util::text,
+};
+
+const JSON: &str = "application/json";
+/// Someone is typing, so a late suggestion is of no use.
+const COMPLETION_TIMEOUT: Duration = Duration::from_secs(3);
+
+struct Template {
+    name: &'static str,
+    title: &'static str,
+    /// The URI up to its one variable, which is also the tool's argument.
+    prefix: &'static str,
+    variable: &'static str,
+    tool: &'static str,
+}
+
+const TEMPLATES: [Template; 3] = [
+    Template {
+        name: "casino",
+        title: "A casino with its tier ladder",
+        prefix: "loyaltyvip://casinos/",
+        variable: "slug",
+        tool: "get_casino",
+    },
+    Template {
+        name: "program",
+        title: "A rewards program with its tier ladder",
+        prefix: "loyaltyvip://programs/",
+        variable: "id",
+        tool: "get_rewards_program",
+    },
+    Template {
+        name: "state",
+        title: "The casinos of a state",
+        prefix: "loyaltyvip://states/",
+        variable: "state",
+        tool: "search_casinos",
+    },
+];
+
+pub fn templates(filter: Filter) -> Vec<ResourceTemplate> {
+    let enabled = TEMPLATES.iter().filter(|_| filter.has(Toolset::Directory));
+    let listed = enabled.map(|Template { name, title, prefix, variable, .. }| {
+        ResourceTemplate::new(format!("{prefix}{{{variable}}}"), *name)
+            .with_title(*title)
+            .with_description(*title)
+            .with_mime_type(JSON)
+    });
+    listed.collect()
+}
+
+impl Server {
+    pub(super) async fn read(&self, uri: &str, context: &Context) -> Reply<ReadResourceResult> {
+        let shown = text::clip(&key::redact(uri, None), 300);
+        let not_found =
+            |message: String| ErrorData::resource_not_found(message, Some(json!({ "uri": shown })));
+        let Some((template, value)) =
+            TEMPLATES.iter().find_map(|template| Some((template, uri.strip_prefix(template.prefix)?)))
+        else {
+            return Err(not_found(
+                "No such resource. resources/templates/list gives the forms of URI".to_owned(),
+            ));
+        };
+        let value = percent_encoding::percent_decode_str(value).decode_utf8_lossy();
+        match self.run(template.tool, json!({ template.variable: value }), context).await? {
+            Ok(output) => {
+                let contents = ResourceContents::text(output.text, uri).with_mime_type(JSON);
+                // The server's own cache decides how old a record may be; a second one would add to its age.
+                Ok(ReadResourceResult::new(vec![contents])
+                    .with_ttl_ms(0)
+                    .with_cache_scope(CacheScope::Public))
+            }
+            Err(Failure { error, message }) => Err(match error {
+                _ if error.is_not_found() || error.is_no_such_tool() => not_found(message),
+                Error::Misfit(_) | Error::Refused(_) | Error::Ambiguous(_) => {
+                    ErrorData::invalid_params(message, None)
+                }
+                _ => ErrorData::internal_error(message, None),
+            }),
+        }
+    }
+}
+
+/// Completes by the argument's name, for prompts and templates alike. While the API fails, it suggests nothing.
+pub async fn complete(
+    toolbox: &Toolbox,
+    request: CompleteRequestParams,
+    filter: Filter,
+) -> Reply<CompleteResult> {
+    let typed = text::clip(&request.argument.value, 100);
+    let state = request
+        .context
+        .as_ref()
+        .and_then(|context| State::try_from(context.get_argument("state")?.clone()).ok());
+    let call = Call::new(Err(NoKey::Missing), COMPLETION_TIMEOUT.min(toolbox.timeout));
+    let mut values = match request.argument.name.as_str() {
+        _ if !filter.has(Toolset::Directory) || key::appears_in(&typed, None) => Vec::new(),
+        "state" => State::starting_with(&typed),
+        "slug" | "casino" => tools::suggest(&toolbox.api, &call, Directory::Casinos, &typed, state).await,
+        "id" => tools::suggest(&toolbox.api, &call, Directory::Programs, &typed, None).await,
+        _ => Vec::new(),
+    };
+    let has_more = values.len() >= CompletionInfo::MAX_VALUES;
+    values.truncate(CompletionInfo::MAX_VALUES);
+    let completion = CompletionInfo::with_pagination(values, None, has_more);
+    completion.map(CompleteResult::new).map_err(|error| ErrorData::internal_error(error, None))
+}

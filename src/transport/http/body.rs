@@ -1,0 +1,72 @@
+//! Reads a request's body within the limits on its size, its time, and all bodies' memory together.
+
+use std::{sync::Arc, time::Duration};
+
+use axum::body::{Body, Bytes, HttpBody};
+use futures_util::StreamExt;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use super::Refusal;
+use crate::transport::{MAX_MESSAGE_BYTES, OverLimit, check_limits, without_bom};
+
+const READ_TIMEOUT: Duration = Duration::from_secs(10);
+/// An ordinary request stays under this and needs no share, so large ones can never crowd it out.
+const FREE_BYTES: usize = 8 << 10;
+const SHARED_BYTES: usize = 16 << 20;
+/// About what one parsed value takes.
+const BYTES_A_VALUE: usize = 100;
+
+pub struct Bodies {
+    memory: Arc<Semaphore>,
+}
+
+impl Bodies {
+    pub fn new() -> Self {
+        Self { memory: Arc::new(Semaphore::new(SHARED_BYTES)) }
+    }
+
+    /// The message, and its share of memory, which is to be held for as long as the call runs.
+    pub async fn read(&self, body: Body) -> Result<(Bytes, Option<OwnedSemaphorePermit>), Refusal> {
+        if body.size_hint().lower() > MAX_MESSAGE_BYTES as u64 {
+            return Err(OverLimit::Size.into());
+        }
+        let mut share = None;
+        let mut message = Vec::new();
+        let mut chunks = body.into_data_stream();
+        let reading = async {
+            while let Some(chunk) = chunks.next().await {
+                let chunk = chunk.map_err(|_| {
+                    Refusal::Invalid("The request's body broke off. Send it again".to_owned())
+                })?;
+                if message.len() + chunk.len() > MAX_MESSAGE_BYTES {
+                    return Err(OverLimit::Size.into());
+                }
+                self.grow(&mut share, message.len() + chunk.len())?;
+                message.extend_from_slice(&chunk);
+            }
+            Ok::<_, Refusal>(())
+        };
+        let too_slow = |_| Refusal::TooSlow { part: "body", limit: READ_TIMEOUT };
+        tokio::time::timeout(READ_TIMEOUT, reading).await.map_err(too_slow)??;
+        self.grow(&mut share, message.len() + check_limits(&message)? * BYTES_A_VALUE)?;
+        let message = Bytes::from(message);
+        Ok((message.slice_ref(without_bom(&message)), share))
+    }
+
+    fn grow(&self, share: &mut Option<OwnedSemaphorePermit>, bytes: usize) -> Result<(), Refusal> {
+        let held = share.as_ref().map_or(0, OwnedSemaphorePermit::num_permits);
+        let more = u32::try_from(bytes.saturating_sub(FREE_BYTES + held)).unwrap_or(u32::MAX);
+        if more > 0 {
+            let more = self
+                .memory
+                .clone()
+                .try_acquire_many_owned(more)
+                .map_err(|_| Refusal::Busy("memory for large requests"))?;
+            match share {
+                Some(share) => share.merge(more),
+                None => *share = Some(more),
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,108 @@
+//! What a request says of its caller: key, narrowing, address and request id.
+
+use std::net::{IpAddr, SocketAddr};
+
+use axum::http::{
+    HeaderMap,
+    header::{ACCEPT, AUTHORIZATION},
+};
+use ipnet::IpNet;
+
+use super::Refusal;
+use crate::{
+    api::{
+        Credential,
+        http::header,
+        key::{self, NoKey},
+    },
+    schema::read,
+    server,
+    tools::Filter,
+    util::text,
+};
+
+pub const REQUEST_ID: &str = "x-request-id";
+const KEY_HEADERS: [&str; 2] = ["authorization", "x-api-key"];
+
+/// Takes the key out of the headers, so that nothing further in can print it.
+pub fn take_credential(headers: &mut HeaderMap) -> Credential {
+    let values = KEY_HEADERS.into_iter().flat_map(|name| headers.get_all(name));
+    let given = values.map(|value| key::parse(&String::from_utf8_lossy(value.as_bytes())));
+    let credential = given.reduce(|first, second| match (first, second) {
+        (Ok(first), Ok(second)) if first.expose() != second.expose() => Err(NoKey::Several),
+        (Err(NoKey::Several), _) => Err(NoKey::Several),
+        (Err(_), Ok(key)) | (Ok(key), _) => Ok(key),
+        (Err(why), Err(_)) => Err(why),
+    });
+    KEY_HEADERS.into_iter().for_each(|name| drop(headers.remove(name)));
+    credential.unwrap_or(Err(NoKey::Missing))
+}
+
+/// `?toolsets=a,b&read_only=true`. A misspelling is refused, since ignoring it would widen what the caller has.
+pub fn narrowing(query: Option<&str>) -> Result<Filter, Refusal> {
+    let mut filter = Filter::EVERYTHING;
+    let mut toolsets = String::new();
+    for (name, value) in url::form_urlencoded::parse(query.unwrap_or_default().as_bytes()) {
+        let folded = text::fold(&text::clip(&name, 40));
+        match folded.as_str() {
+            _ if key::parse(&value).is_ok() || key::appears_in(&name, None) => {
+                return Err(Refusal::Invalid(format!(
+                    "A key in a URL ends up in logs. Revoke it, and send the new one in the {AUTHORIZATION} header"
+                )));
+            }
+            "toolsets" | "toolset" => toolsets.extend([&value, ","]),
+            "readonly" => {
+                let invalid = || Refusal::Invalid("`read_only` must be true or false".to_owned());
+                filter.read_only |=
+                    value.is_empty() || read::boolean(&value.as_ref().into()).ok_or_else(invalid)?;
+            }
+            _ if ["toolsets", "readonly"]
+                .iter()
+                .any(|ours| strsim::damerau_levenshtein(&folded, ours) <= 3) =>
+            {
+                let name = text::clip(&name, 40);
+                return Err(Refusal::Invalid(format!(
+                    "`{name}` is not a parameter. The valid ones are: toolsets, read_only"
+                )));
+            }
+            // Hosts and proxies add parameters of their own.
+            _ => {}
+        }
+    }
+    Ok(filter.and(Filter::of_toolsets(&toolsets).map_err(Refusal::Invalid)?))
+}
+
+/// The nearest address that is not one of our proxies. Whatever lies beyond it, the caller could have written.
+pub fn address(peer: IpAddr, headers: &HeaderMap, trusted_proxies: &[IpNet]) -> IpAddr {
+    let values = headers.get_all("x-forwarded-for").iter().rev();
+    let mut hops = values.flat_map(|value| value.to_str().unwrap_or_default().rsplit(',')).map(str::trim);
+    let mut address = peer.to_canonical();
+    while trusted_proxies.iter().any(|proxy| proxy.contains(&address)) {
+        match hops.next().and_then(|hop| hop.parse().ok().or(hop.parse().ok().as_ref().map(SocketAddr::ip))) {
+            Some(hop) => address = IpAddr::to_canonical(&hop),
+            None => break,
+        }
+    }
+    address
+}
+
+/// A proxy's id is kept, so that its log and ours can be joined, if it is plainly just an id.
+pub fn request_id(headers: &HeaderMap, credential: &Credential) -> String {
+    let is_plain = |id: &&str| {
+        (1..=64).contains(&id.len())
+            && id.chars().all(|c| c.is_ascii_alphanumeric() || c == '-')
+            && !key::appears_in(id, credential.as_ref().ok())
+    };
+    header(headers, REQUEST_ID).filter(is_plain).map_or_else(server::new_request_id, str::to_owned)
+}
+
+pub fn can_stream(headers: &HeaderMap) -> bool {
+    let values = headers.get_all(ACCEPT).iter().filter_map(|value| value.to_str().ok());
+    values.flat_map(|value| value.split(',')).any(|range| {
+        let mut parts = range.split(';').map(str::trim);
+        let is_declined =
+            |part: &str| part.strip_prefix("q=").is_some_and(|weight| weight.parse() == Ok(0.0));
+        parts.next().is_some_and(|kind| kind.eq_ignore_ascii_case("text/event-stream"))
+            && !parts.any(is_declined)
+    })
+}

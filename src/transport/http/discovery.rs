@@ -1,0 +1,146 @@
+//! The documents by which agents find this server. Their addresses come from the settings, never from a request.
+
+use std::sync::{Arc, Mutex};
+
+use axum::{
+    Router,
+    body::Bytes,
+    http::{
+        HeaderMap, HeaderValue, StatusCode,
+        header::{CACHE_CONTROL, CONTENT_TYPE, ETAG, IF_NONE_MATCH, LINK},
+    },
+    response::{IntoResponse, Response},
+    routing::{MethodRouter, get},
+};
+use serde::Serialize;
+use serde_json::json;
+use url::Url;
+
+use super::access;
+use crate::{
+    api::{self, Scope, http::header},
+    server::{self, Server},
+    tools::{Catalog, Toolbox},
+    util::{lock, text},
+};
+
+const JSON: &str = "application/json";
+const CARD: &str = "application/mcp-server-card+json";
+const LINKSET: &str = r#"application/linkset+json; profile="https://www.rfc-editor.org/info/rfc9727""#;
+const METADATA_PATH: &str = "/.well-known/oauth-protected-resource";
+
+/// RFC 9728 puts a resource's path after the well-known one.
+pub fn metadata_url(public_url: &Url) -> String {
+    format!("{}{METADATA_PATH}{}", public_url.origin().ascii_serialization(), public_url.path())
+}
+
+pub fn routes(server: Server, toolbox: Arc<Toolbox>, public_url: &Url, require_key: bool) -> Router {
+    let card = card(server, toolbox, public_url.clone(), require_key);
+    let fixed = |content_type, document| {
+        let document = Document::of(&document);
+        serve(content_type, move || document.clone())
+    };
+    let card_url = format!("{public_url}/server-card");
+    let ai_catalog = json!({
+        "specVersion": "1.0",
+        "entries": [{"identifier": server::card::NAME, "displayName": server::TITLE, "type": CARD, "url": card_url}],
+    });
+    let routes = Router::new()
+        .route("/mcp/server-card", serve(CARD, card.clone()))
+        .route("/.well-known/mcp/server-card.json", serve(JSON, card))
+        .route("/.well-known/ai-catalog.json", fixed(JSON, ai_catalog))
+        .route("/.well-known/api-catalog", fixed(LINKSET, api_catalog(public_url, &card_url)));
+    if !require_key {
+        // Metadata makes hosts start an OAuth sign-in, which cannot finish here.
+        return routes;
+    }
+    let metadata = json!({
+        "resource": public_url.as_str(),
+        "resource_name": server::TITLE,
+        "authorization_servers": [api::SITE_URL],
+        "scopes_supported": Scope::ALL.map(Scope::name),
+        "bearer_methods_supported": ["header"],
+        "resource_documentation": api::AUTH_GUIDE_URL,
+    });
+    let metadata = fixed(JSON, metadata);
+    routes
+        .route(METADATA_PATH, metadata.clone())
+        .route(&format!("{METADATA_PATH}{}", public_url.path()), metadata)
+}
+
+/// RFC 9727. The vendor's own documents are linked, not imitated.
+fn api_catalog(public_url: &Url, card_url: &str) -> serde_json::Value {
+    let link = |href: &str, media_type: &str| json!({"href": href, "type": media_type});
+    let of_vendor = |name| link(&format!("{}/.well-known/{name}", api::SITE_URL), JSON);
+    let auth_guide = [link(api::AUTH_GUIDE_URL, "text/markdown")];
+    json!({"linkset": [
+        {
+            "anchor": format!("{}/.well-known/api-catalog", public_url.origin().ascii_serialization()),
+            "item": [{"href": public_url.as_str()}, {"href": api::DEFAULT_BASE_URL}],
+        },
+        {"anchor": public_url.as_str(), "service-desc": [link(card_url, CARD)], "service-doc": auth_guide},
+        {
+            "anchor": api::DEFAULT_BASE_URL,
+            "service-desc": [link(api::OPENAPI_URL, JSON)],
+            "service-doc": auth_guide,
+            "service-meta": (["oauth-authorization-server", "agent.json", "agent-card.json"].map(of_vendor)),
+        },
+    ]})
+}
+
+/// The card lists the tools, so it is made again when the catalog changes.
+fn card(
+    server: Server,
+    toolbox: Arc<Toolbox>,
+    public_url: Url,
+    require_key: bool,
+) -> impl Fn() -> Document + Clone {
+    let made = Arc::new(Mutex::new(None::<(Arc<Catalog>, Document)>));
+    move || {
+        let (catalog, mut made) = (toolbox.library.current(), lock(&made));
+        made.take_if(|(made_of, _)| !Arc::ptr_eq(made_of, &catalog));
+        let make =
+            || (catalog.clone(), Document::of(&server.card(&catalog, public_url.as_str(), require_key)));
+        made.get_or_insert_with(make).1.clone()
+    }
+}
+
+#[derive(Clone)]
+struct Document {
+    body: Bytes,
+    etag: String,
+}
+
+impl Document {
+    fn of(content: &impl Serialize) -> Self {
+        let json = serde_json::to_string(content).unwrap_or_default();
+        Self { etag: format!("\"{:016x}\"", text::stable_hash(&json)), body: json.into() }
+    }
+}
+
+fn serve(
+    content_type: &'static str,
+    document: impl Fn() -> Document + Clone + Send + Sync + 'static,
+) -> MethodRouter {
+    let public = |mut response: Response| {
+        access::share_with(HeaderValue::from_static("*"), response.headers_mut());
+        std::future::ready(response)
+    };
+    let read = move |request: HeaderMap| {
+        let Document { body, etag } = document();
+        let is_known =
+            header(&request, IF_NONE_MATCH).is_some_and(|known| known == "*" || known.contains(&etag));
+        let headers = [
+            (CONTENT_TYPE, content_type),
+            (CACHE_CONTROL, "public, max-age=300"),
+            (ETAG, &etag),
+            (LINK, r#"</.well-known/api-catalog>; rel="api-catalog""#),
+        ];
+        public(if is_known {
+            (StatusCode::NOT_MODIFIED, headers).into_response()
+        } else {
+            (headers, body).into_response()
+        })
+    };
+    get(read).options(move |request: HeaderMap| public(access::preflight(&request, "GET, OPTIONS")))
+}

@@ -1,0 +1,129 @@
+//! Our own HTTP errors, outside JSON-RPC, in the API's error envelope.
+
+use std::time::Duration;
+
+use axum::{
+    http::{
+        HeaderName, HeaderValue, StatusCode,
+        header::{ALLOW, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE},
+    },
+    response::{IntoResponse, Response},
+};
+use serde::Serialize;
+
+use crate::{
+    api::{
+        self,
+        key::{self, NoKey},
+    },
+    transport::OverLimit,
+};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Refusal {
+    #[error("{0}")]
+    Invalid(String),
+    #[error(
+        "The Host `{0}` is not allowed. The operator can add it with --allowed-hosts (LOYALTYVIP_ALLOWED_HOSTS) or --public-url"
+    )]
+    Host(String),
+    #[error(
+        "The Origin `{0}` is not allowed. The operator can add it with --allowed-origins (LOYALTYVIP_ALLOWED_ORIGINS)"
+    )]
+    Origin(String),
+    #[error(
+        "This server needs a LoyaltyVIP API key, and {why}. Mint one at {} and send it as `Authorization: Bearer lvip_live_...`",
+        api::KEYS_URL
+    )]
+    NoKey { why: NoKey, metadata_url: String },
+    #[error("There is nothing at this path. The MCP endpoint is /mcp")]
+    NotFound,
+    #[error("This method is not allowed here. Use {0}")]
+    Method(&'static str),
+    #[error("{0}")]
+    OverLimit(#[from] OverLimit),
+    #[error("The request's {part} did not arrive within the limit of {} seconds. Send it at once", limit.as_secs())]
+    TooSlow { part: &'static str, limit: Duration },
+    #[error("The limit of {per_minute} requests a minute is reached. Wait {} seconds", whole_seconds(*wait))]
+    RateLimited { per_minute: u32, wait: Duration },
+    #[error("The server is at its limit of {0}, so nothing was done. Try again in a second")]
+    Busy(&'static str),
+    #[error("The server is stopping")]
+    Stopping,
+    /// One of rmcp's refusals that came as plain text.
+    #[error("{1}")]
+    Protocol(StatusCode, String),
+}
+
+#[derive(Serialize)]
+struct Envelope<'a> {
+    error: Body<'a>,
+}
+
+#[derive(Serialize)]
+struct Body<'a> {
+    code: &'static str,
+    message: &'a str,
+    status: u16,
+    docs: &'static str,
+}
+
+fn whole_seconds(wait: Duration) -> u64 {
+    wait.as_secs() + u64::from(wait.subsec_nanos() > 0)
+}
+
+impl Refusal {
+    pub fn status(&self) -> StatusCode {
+        match self {
+            Self::Invalid(_) | Self::OverLimit(OverLimit::Depth) => StatusCode::BAD_REQUEST,
+            Self::Host(_) | Self::Origin(_) => StatusCode::FORBIDDEN,
+            Self::NoKey { .. } => StatusCode::UNAUTHORIZED,
+            Self::NotFound => StatusCode::NOT_FOUND,
+            Self::Method(_) => StatusCode::METHOD_NOT_ALLOWED,
+            Self::OverLimit(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::TooSlow { .. } => StatusCode::REQUEST_TIMEOUT,
+            Self::RateLimited { .. } => StatusCode::TOO_MANY_REQUESTS,
+            Self::Busy(_) | Self::Stopping => StatusCode::SERVICE_UNAVAILABLE,
+            Self::Protocol(status, _) => *status,
+        }
+    }
+
+    /// The code is the documented one whose advice fits, so a client of the API needs no new ones.
+    pub fn body(&self) -> String {
+        let status = self.status().as_u16();
+        let code = match status {
+            401 => "invalid_token",
+            404 => "not_found",
+            429 => "rate_limited",
+            500.. => "internal_error",
+            _ => "invalid_request",
+        };
+        let message = format!("{self}.");
+        let error = Body { code, message: &key::redact(&message, None), status, docs: api::AUTH_GUIDE_URL };
+        serde_json::to_string(&Envelope { error }).unwrap_or_default()
+    }
+
+    pub fn header(&self) -> Option<(HeaderName, String)> {
+        match self {
+            Self::NoKey { metadata_url, .. } => {
+                let challenge = format!(
+                    r#"Bearer realm="LoyaltyVIP API", error="invalid_token", resource_metadata="{metadata_url}""#
+                );
+                Some((WWW_AUTHENTICATE, challenge))
+            }
+            Self::Method(allowed) => Some((ALLOW, (*allowed).to_owned())),
+            Self::RateLimited { wait, .. } => Some((RETRY_AFTER, whole_seconds(*wait).to_string())),
+            Self::Busy(_) | Self::Stopping => Some((RETRY_AFTER, "1".to_owned())),
+            _ => None,
+        }
+    }
+}
+
+impl IntoResponse for Refusal {
+    fn into_response(self) -> Response {
+        let mut response = (self.status(), [(CONTENT_TYPE, "application/json")], self.body()).into_response();
+        let header = self.header().and_then(|(name, value)| Some((name, HeaderValue::try_from(value).ok()?)));
+        response.headers_mut().extend(header);
+        response
+    }
+}

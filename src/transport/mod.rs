@@ -1,0 +1,54 @@
+//! How messages reach the server: stdio and Streamable HTTP, under the same limits.
+
+pub mod http;
+pub mod stdio;
+
+use crate::{
+    schema::read::{MAX_DEPTH, MAX_VALUES},
+    util::json,
+};
+
+pub const MAX_MESSAGE_BYTES: usize = 1 << 20;
+
+#[derive(Debug, Clone, Copy, thiserror::Error)]
+pub enum OverLimit {
+    #[error("The message is over the limit of {} MiB. Send less", MAX_MESSAGE_BYTES >> 20)]
+    Size,
+    #[error("The message is nested deeper than the limit of {MAX_DEPTH} levels. Send flatter JSON")]
+    Depth,
+    #[error("The message has more than the limit of {MAX_VALUES} values. Send less")]
+    Values,
+}
+
+/// Measures a message before anything parses it. Gives the number of its values.
+pub fn check_limits(message: &[u8]) -> Result<usize, OverLimit> {
+    if message.len() > MAX_MESSAGE_BYTES {
+        return Err(OverLimit::Size);
+    }
+    match json::measure(message) {
+        shape if shape.depth > MAX_DEPTH => Err(OverLimit::Depth),
+        shape if shape.values > MAX_VALUES => Err(OverLimit::Values),
+        shape => Ok(shape.values),
+    }
+}
+
+fn without_bom(message: &[u8]) -> &[u8] {
+    message.strip_prefix("\u{feff}".as_bytes()).unwrap_or(message)
+}
+
+/// Completes on SIGTERM or Ctrl-C. It listens from the moment it is called, not from its first poll.
+pub fn stop_signal() -> std::io::Result<impl Future<Output = ()> + Send> {
+    #[cfg(unix)]
+    let (mut first, mut second) = {
+        use tokio::signal::unix::{SignalKind, signal};
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?)
+    };
+    #[cfg(windows)]
+    let (mut first, mut second) = (tokio::signal::windows::ctrl_close()?, tokio::signal::windows::ctrl_c()?);
+    Ok(async move {
+        tokio::select! {
+            _ = first.recv() => {}
+            _ = second.recv() => {}
+        }
+    })
+}
