@@ -1,10 +1,20 @@
+//! An MCP server for LoyaltyVIP.
+//!
+//! The interface is the `loyaltyvip-mcp` command and its tools; [`run`] is the only public item.
+//! Imports point one way: `cli` → `transport` → `server` → `tools` → `api`.
+
 #![deny(clippy::expect_used, clippy::indexing_slicing, clippy::panic, clippy::unwrap_used)]
-#![allow(dead_code, unused_imports)]
+
 mod api;
+mod cli;
+mod config;
 mod demo;
+mod hosts;
 mod openapi;
 mod schema;
 mod server;
 mod tools;
 mod transport;
 mod util;
+
+pub use cli::run;

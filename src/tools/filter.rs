@@ -46,7 +46,6 @@ pub struct Filter {
 
 impl Filter {
     pub const EVERYTHING: Self = Self { toolsets: (1 << Toolset::ALL.len()) - 1, read_only: false };
-    pub const READ_ONLY: Self = Self { read_only: true, ..Self::EVERYTHING };
 
     /// From names separated by commas or spaces. An empty list narrows nothing.
     pub fn of_toolsets(names: &str) -> Result<Self, String> {

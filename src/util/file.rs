@@ -88,19 +88,19 @@ pub enum Os {
 }
 
 /// The user's folders. The system and the environment are values, so that one machine can test all three.
-pub struct Folders {
+pub struct Folders<'a> {
     pub os: Os,
-    pub variable: fn(&str) -> Option<String>,
+    pub variable: &'a dyn Fn(&str) -> Option<String>,
 }
 
-impl Folders {
+impl Folders<'_> {
     pub fn of_this_user() -> Self {
         let os = match std::env::consts::OS {
             "macos" => Os::Mac,
             "windows" => Os::Windows,
             _ => Os::Linux,
         };
-        Self { os, variable: |name| std::env::var(name).ok() }
+        Self { os, variable: &|name| std::env::var(name).ok() }
     }
 
     pub fn named_by(&self, variable: &str) -> Option<PathBuf> {

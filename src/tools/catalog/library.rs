@@ -27,7 +27,8 @@ pub struct Sources {
     pub openapi: Source,
     pub reference: Source,
     pub cache_folder: Option<PathBuf>,
-    pub refresh: Duration,
+    /// `None` fetches nothing, and makes do with cached copies.
+    pub refresh: Option<Duration>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -93,7 +94,7 @@ struct Kind<T> {
 impl Library {
     /// Never waits for the network.
     pub fn open(sources: &Sources) -> Result<Arc<Self>, BadFile> {
-        let refresh = matches!(sources.openapi, Source::Url(_)).then_some(sources.refresh);
+        let refresh = sources.refresh.filter(|_| matches!(sources.openapi, Source::Url(_)));
         let library = Arc::new(Self { refresh, ..Self::new(sets::built_in()) });
         let openapi = Kind {
             setting: "openapi",
@@ -187,7 +188,9 @@ impl Library {
                 let cached = remote.cached();
                 let status = SourceStatus::Fetching { cached: cached.is_some() };
                 self.update(&kind, cached, status);
-                tokio::spawn(self.clone().keep_fresh(kind, remote, sources.refresh));
+                if let Some(refresh) = sources.refresh {
+                    tokio::spawn(self.clone().keep_fresh(kind, remote, refresh));
+                }
             }
         }
         Ok(())

@@ -2,7 +2,7 @@
 //!
 //! `axum::serve` has no limit on connections or on the time to send headers, so this drives hyper itself.
 
-use std::{convert::Infallible, io, net::SocketAddr, pin::Pin, sync::Arc, time::Duration};
+use std::{convert::Infallible, io, net::SocketAddr, sync::Arc, time::Duration};
 
 use axum::{
     Router,
@@ -111,7 +111,7 @@ async fn connection(stream: TcpStream, peer: SocketAddr, routes: Router, closing
         biased;
         outcome = &mut connection => outcome,
         () = closing.cancelled().then(|()| sleep(IDLE_GRACE)) => {
-            Pin::new(&mut connection).graceful_shutdown();
+            std::pin::Pin::new(&mut connection).graceful_shutdown();
             (&mut connection).await
         }
     };

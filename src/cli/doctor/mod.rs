@@ -1,0 +1,159 @@
+//! `doctor`. Its output is meant for bug reports, so it has no key, record, email address or home folder.
+
+mod host_configs;
+mod service;
+
+use std::process::ExitCode;
+
+use clap::builder::styling::AnsiColor;
+use serde::Serialize;
+
+use super::{Outcome, output, start};
+use crate::{
+    api::{
+        self, Credential,
+        key::{self, NoKey},
+    },
+    config::{Config, Invalid},
+    server,
+    tools::{Library, Origin, SourceStatus},
+    util::file::Folders,
+};
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Status {
+    Ok,
+    Warn,
+    Fail,
+    Skip,
+}
+
+#[derive(Serialize)]
+struct Check {
+    name: String,
+    status: Status,
+    detail: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mend: Option<String>,
+}
+
+impl Status {
+    fn of(self, name: &str, detail: impl ToString) -> Check {
+        Check { name: name.to_owned(), status: self, detail: detail.to_string(), mend: None }
+    }
+}
+
+impl Check {
+    fn mend(self, mend: impl ToString) -> Self {
+        Self { mend: Some(mend.to_string()), ..self }
+    }
+}
+
+pub async fn run(config: Result<Config, Invalid>, as_json: bool) -> Outcome {
+    let mut checks = match config {
+        Ok(config) => examine(&config).await,
+        Err(invalid) => vec![bad_settings(&invalid)],
+    };
+    checks.extend(host_configs::checks());
+    for check in &mut checks {
+        check.detail = anonymous(&check.detail);
+        check.mend = check.mend.as_deref().map(anonymous);
+    }
+    let is_well = checks.iter().all(|check| check.status != Status::Fail);
+    if as_json {
+        output::print_json(
+            &serde_json::json!({"ok": is_well, "version": server::VERSION, "checks": checks}).to_string(),
+        )?;
+    } else {
+        for Check { name, status, detail, mend } in checks {
+            let status = match status {
+                Status::Ok => output::coloured(AnsiColor::Green, "ok  "),
+                Status::Warn => output::coloured(AnsiColor::Yellow, "warn"),
+                Status::Fail => output::coloured(AnsiColor::Red, "FAIL"),
+                Status::Skip => "skip".to_owned(),
+            };
+            let mend = mend.map(|mend| format!(". Mend: {mend}")).unwrap_or_default();
+            output::print(format_args!("{status}  {name:14}  {}{mend}", detail.trim_end_matches('.')))?;
+        }
+    }
+    Ok(if is_well { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn bad_settings(error: &dyn std::error::Error) -> Check {
+    Status::Fail
+        .of("settings", error)
+        .mend("Correct or remove that setting; the API is checked once it is valid.")
+}
+
+async fn examine(config: &Config) -> Vec<Check> {
+    let toolbox = match start::toolbox(config, "set it as LOYALTYVIP_API_KEY").await {
+        Ok(toolbox) => toolbox,
+        Err(error) => return vec![bad_settings(error.as_ref())],
+    };
+    let credential = start::credential(config);
+    let api = if config.is_demo() { "the demo's sample data" } else { toolbox.api.base_url().as_str() };
+    let settings = format!("version {} on {}, using {api}", server::VERSION, std::env::consts::OS);
+    let mut checks = vec![Status::Ok.of("settings", settings), key_form(&credential)];
+    let (service, documents) =
+        tokio::join!(service::checks(&toolbox, &credential), documents(&toolbox.library));
+    checks.extend(service.into_iter().chain(documents));
+    checks
+}
+
+fn key_form(credential: &Credential) -> Check {
+    let mend = format!("Copy a key from {} into {}.", api::KEYS_URL, key::VARIABLE);
+    match credential {
+        Ok(key) if key.has_documented_form() => Status::Ok.of("key", "it has the documented form"),
+        Ok(_) => Status::Warn.of("key", "it is not lvip_live_ and hex digits, as documented").mend(mend),
+        Err(NoKey::Missing) => {
+            Status::Warn.of("key", "none is set here, so only the directory is checked").mend(mend)
+        }
+        Err(why) => Status::Fail.of("key", format!("it is unusable: {why}")).mend(mend),
+    }
+}
+
+async fn documents(library: &Library) -> Vec<Check> {
+    library.fetched().await;
+    let report = library.report();
+    let learned = library
+        .current()
+        .visible(crate::tools::Filter::EVERYTHING)
+        .filter(|(tool, _)| tool.origin == Origin::Learned)
+        .count();
+    let check = |name: &str, status: &SourceStatus, found: String| match status {
+        SourceStatus::Off => Status::Skip.of(name, format!("--{name} is off")),
+        SourceStatus::Failed(cause) => Status::Warn
+            .of(name, format!("it could not be fetched ({cause}); the last good copy gives {found}"))
+            .mend(format!(
+                "The built-in tools work without it. Try later, or give a saved copy with --{name} FILE."
+            )),
+        SourceStatus::Read | SourceStatus::Fetching { .. } => Status::Ok.of(name, found),
+    };
+    let actions = format!(
+        "{} actions: {learned} learned, {} built in, and {} skipped",
+        report.actions,
+        report.actions - learned,
+        report.skipped.len()
+    );
+    let skipped = report.skipped.iter().map(|skipped| {
+        Status::Warn.of("skipped", skipped).mend("Run it through its endpoint's generic tool.")
+    });
+    let reference = check("reference", &report.reference, format!("{} passages", report.reference_passages));
+    [check("openapi", &report.openapi, actions)].into_iter().chain(skipped).chain([reference]).collect()
+}
+
+/// The API's own messages pass through here too, and may name the user.
+fn anonymous(text: &str) -> String {
+    let home =
+        Folders::of_this_user().home().map(|home| home.display().to_string()).filter(|home| home.len() > 1);
+    let text = home.map_or(text.to_owned(), |home| text.replace(&home, "~"));
+    let masked = |word: &str| match word
+        .split_once('@')
+        .filter(|(user, domain)| !user.is_empty() && domain.contains('.'))
+    {
+        Some((user, domain)) => format!("{}***@{domain}", user.chars().next().unwrap_or_default()),
+        None => word.to_owned(),
+    };
+    key::redact(&text, None).split(' ').map(masked).collect::<Vec<_>>().join(" ")
+}

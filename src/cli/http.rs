@@ -1,0 +1,50 @@
+//! `http`.
+
+use std::process::ExitCode;
+
+use tracing::level_filters::LevelFilter;
+
+use super::{Outcome, output, start};
+use crate::{
+    api::key,
+    config::{self, Config},
+    demo,
+    transport::{
+        http::{Bound, Options},
+        stop_signal,
+    },
+};
+
+const KEY_IN_HEADER: &str = "have your MCP client send it in the header `Authorization: Bearer <key>`";
+const SAMPLE_CALL: &str = r#"{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"search_casinos","arguments":{"state":"NV"}}}"#;
+
+pub async fn run(config: &Config, options: Options) -> Outcome {
+    output::start_logging(config, LevelFilter::INFO);
+    let toolbox = start::toolbox(config, KEY_IN_HEADER).await?;
+    let stop = stop_signal()?;
+    let bound = Bound::new(options)?;
+    let (url, metrics_url) = (bound.url()?, bound.metrics_url()?);
+    if config.log_json {
+        // A collector expects every line to be JSON, and an operator the address at any level.
+        output::tell(
+            serde_json::json!({"level": "INFO", "message": "serving", "url": url.as_str(), "metrics_url": metrics_url.map(String::from)}),
+        );
+    } else {
+        output::tell(format_args!("Serving MCP at {url}"));
+        metrics_url.iter().for_each(|url| output::tell(format_args!("Metrics at {url}")));
+    }
+    if config.is_demo() && !config.log_json {
+        output::tell(format_args!(
+            "{}\nSample API: {}\nDemo key: {key}\nTry:\n\
+             curl -s {url} -H 'Authorization: Bearer {key}' -H 'Content-Type: application/json' -d '{SAMPLE_CALL}'",
+            demo::NOTICE,
+            toolbox.api.base_url().as_str().trim_end_matches('/'),
+            key = demo::KEY,
+        ));
+    }
+    if config::environment_key().is_ok() {
+        tracing::warn!("{} is ignored: over HTTP each caller sends their own key", key::VARIABLE);
+    }
+    bound.serve(toolbox.into(), stop).await?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,306 @@
+//! `install` and `uninstall`.
+
+use std::{
+    error::Error,
+    io::{self, IsTerminal},
+    path::{Path, PathBuf},
+    process::ExitCode,
+};
+
+use super::{Outcome, output};
+use crate::{
+    api::{
+        self, ApiKey,
+        key::{self, NoKey},
+    },
+    config::{self, Config, Flags, values},
+    hosts::{ConfigFile, Entry, Host, Launch, Saved, Secret},
+    openapi::source::Source,
+    tools::{Library, Origin, Sources, Toolset},
+    util::file::Folders,
+};
+
+pub const EXAMPLES: &str = "\
+Examples:
+  loyaltyvip-mcp install claude-desktop
+  loyaltyvip-mcp install cursor --toolsets directory,account --read-only
+  loyaltyvip-mcp install vscode --config .vscode/mcp.json --demo
+  loyaltyvip-mcp install claude-code --url https://loyaltyvip.com/mcp";
+const SWITCHES: [&str; 3] = ["demo", "read-only", "allow-insecure-upstream"];
+/// The API has about 70 actions, of which 7 are built in.
+const EXPECTED_LEARNED: usize = 63;
+
+type Fallible<T> = Result<T, Box<dyn Error>>;
+
+#[derive(clap::Args)]
+pub struct Target {
+    #[arg(ignore_case = true)]
+    host: Option<Host>,
+    /// Edit this file, not the host's usual one
+    #[arg(long, value_name = "FILE", requires = "host")]
+    config: Option<String>,
+    /// Show what would be done, and change nothing
+    #[arg(long, requires = "host")]
+    print: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Install {
+    #[command(flatten)]
+    target: Target,
+    /// Connect to the server at this URL instead of launching this program
+    #[arg(long, requires = "host")]
+    url: Option<String>,
+}
+
+impl Target {
+    fn path(&self, host: Host) -> Fallible<PathBuf> {
+        let folders = Folders::of_this_user();
+        let path =
+            self.config.as_deref().map(|path| folders.expand(path)).or_else(|| host.config_path(&folders));
+        Ok(std::path::absolute(path.ok_or("your home folder is not known. Name the file with --config")?)?)
+    }
+}
+
+pub fn install(config: &Config, flags: &Flags, Install { target, url }: Install) -> Outcome {
+    let Some(host) = target.host else { return list_hosts("install") };
+    let path = target.path(host)?;
+    let launch = match url {
+        Some(url) => remote(host, &url, config, flags)?,
+        None => local(config, flags)?,
+    };
+    let snippet = snippet(host, &path, &launch, config)?;
+    let by_hand = |error: &dyn Error| {
+        format!(
+            "{} was left untouched: {error}.\nMend that and run this again, or paste this into it:\n{snippet}",
+            path.display()
+        )
+    };
+    let warning = tool_count_warning(host, config, &launch)?;
+    if target.print {
+        output::tell(format_args!("This goes in {}:", path.display()));
+        output::print(&snippet)?;
+    } else {
+        let mut file = ConfigFile::open(host, &path).map_err(|error| by_hand(&error))?;
+        let old = file.entry().map(|(_, entry)| entry).unwrap_or_default();
+        let secret = choose_secret(host, &launch, old.secret(), config)?;
+        file.put(&old.clone().launching(host, &launch, &secret)).map_err(|error| by_hand(&error))?;
+        let saved = file.save().map_err(|error| by_hand(&error))?;
+        report(&file, &path, &saved)?;
+        if old.is_vendors() {
+            output::print("It replaces the entry for the vendor's npx server.")?;
+        }
+        output::print(about_key(host, &secret, config))?;
+        output::print(format_args!(
+            "Next: quit {} completely and start it again. Then ask: \"Which casinos in Nevada have a rewards program?\"",
+            host.title()
+        ))?;
+    }
+    warning.iter().for_each(output::tell);
+    Ok(ExitCode::SUCCESS)
+}
+
+pub fn uninstall(target: Target) -> Outcome {
+    let Some(host) = target.host else { return list_hosts("uninstall") };
+    let path = target.path(host)?;
+    let by_hand = |error: &dyn Error| {
+        format!(
+            "{} was left untouched: {error}.\nMend that and run this again, or delete the `loyaltyvip` entry yourself.",
+            path.display()
+        )
+    };
+    let mut file = ConfigFile::open(host, &path).map_err(|error| by_hand(&error))?;
+    if !file.remove().map_err(|error| by_hand(&error))? {
+        output::print(format_args!("{} has no `loyaltyvip` entry, so nothing was changed.", path.display()))?;
+    } else if target.print {
+        output::print(format_args!("This would remove the `loyaltyvip` entry from {}.", path.display()))?;
+    } else {
+        report(&file, &path, &file.save().map_err(|error| by_hand(&error))?)?;
+        output::print(format_args!(
+            "Next: restart {}. Backups may hold your key: delete them, or revoke it at {}.",
+            host.title(),
+            api::KEYS_URL
+        ))?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn list_hosts(command: &str) -> Outcome {
+    let folders = Folders::of_this_user();
+    let found = Host::ALL
+        .into_iter()
+        .filter_map(|host| Some((host, host.config_path(&folders).filter(|path| host.is_present(path))?)));
+    let lines: Vec<_> = found.map(|(host, path)| format!("  {:14}  {}", host.id(), path.display())).collect();
+    match lines.is_empty() {
+        true => output::print(format_args!(
+            "No host was found. The known ones are: {}.",
+            Host::ALL.map(Host::id).join(", ")
+        ))?,
+        false => output::print(format_args!("Hosts found:\n{}", lines.join("\n")))?,
+    }
+    output::print(format_args!("Next: run `loyaltyvip-mcp {command} HOST`."))?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn local(config: &Config, flags: &Flags) -> Fallible<Launch> {
+    let text = |path: PathBuf| {
+        path.into_os_string()
+            .into_string()
+            .map_err(|path| format!("{} is not valid Unicode; move it", path.display()))
+    };
+    let mut args = Vec::new();
+    for (name, mut value) in flags.given() {
+        if SWITCHES.contains(&name.as_str()) {
+            args.extend(values::switch(&value)?.then(|| format!("--{name}")));
+            continue;
+        }
+        // The host starts the server in a folder of its own choosing.
+        if let ("openapi" | "reference", Ok(Source::File(path))) =
+            (name.as_str(), values::source(&value, config.allow_insecure))
+        {
+            value = text(std::path::absolute(path)?)?;
+        }
+        args.extend([format!("--{name}"), value]);
+    }
+    Ok(Launch::Local { command: text(std::env::current_exe()?)?, args })
+}
+
+fn remote(host: Host, url: &str, config: &Config, flags: &Flags) -> Fallible<Launch> {
+    if host == Host::ClaudeDesktop {
+        return Err("Claude Desktop's config has no remote entries. Add the URL in its Settings, under Connectors, or leave out --url".into());
+    }
+    let carried = ["toolsets", "read-only", "allow-insecure-upstream", "log-level", "log-format"];
+    if let Some((name, _)) = flags.given().into_iter().find(|(name, _)| !carried.contains(&name.as_str())) {
+        return Err(format!(
+            "--{name} is for the remote server's operator to set. With --url, leave it and its variable out"
+        )
+        .into());
+    }
+    let mut url =
+        values::secure_url(url, config.allow_insecure).map_err(|problem| format!("--url: {problem}"))?;
+    let narrowing = [
+        config.filter.toolset_names().map(|names| format!("toolsets={names}")),
+        config.filter.read_only.then(|| "read_only=true".to_owned()),
+    ];
+    let query: Vec<_> =
+        url.query().map(str::to_owned).into_iter().chain(narrowing.into_iter().flatten()).collect();
+    url.set_query(Some(query.join("&")).filter(|query| !query.is_empty()).as_deref());
+    Ok(Launch::Remote(url))
+}
+
+/// The way to give a host the key without writing it down, where there is one.
+///
+/// An app started from the desktop does not see the shell's variables, so local entries do not rely on them.
+fn own_mechanism(host: Host, launch: &Launch) -> Option<Secret> {
+    match (host, launch) {
+        (Host::Vscode, _) => Some(Secret::Input),
+        (Host::ClaudeCode | Host::Cursor | Host::Codex, Launch::Remote(_)) => Some(Secret::Variable),
+        _ => None,
+    }
+}
+
+/// A key from the environment comes first, then the one that the entry has, then one that is typed in.
+fn choose_secret(host: Host, launch: &Launch, kept: Secret, config: &Config) -> Fallible<Secret> {
+    let written = |key: ApiKey| Secret::Text(key.expose().to_owned());
+    let in_environment = match config::environment_key() {
+        _ if config.is_demo() => return Ok(kept),
+        Err(NoKey::Missing | NoKey::Placeholder) => None,
+        given => Some(given.map_err(|why| {
+            format!("{} is unusable: {why}. Copy the key again, or unset it", key::VARIABLE)
+        })?),
+    };
+    // These two hide their environment from a server unless a variable is listed.
+    let filters_environment = matches!((host, launch), (Host::Codex | Host::Gemini, Launch::Local { .. }));
+    Ok(match in_environment {
+        Some(key) => own_mechanism(host, launch).unwrap_or_else(|| written(key)),
+        None if kept != Secret::None => kept,
+        None if host == Host::Vscode => Secret::Input,
+        None => ask_for_key()?.map(written).unwrap_or(if filters_environment {
+            Secret::Variable
+        } else {
+            Secret::None
+        }),
+    })
+}
+
+fn ask_for_key() -> io::Result<Option<ApiKey>> {
+    if !io::stdin().is_terminal() {
+        return Ok(None);
+    }
+    output::tell(format_args!("To see your own records you need a key from {}.", api::KEYS_URL));
+    loop {
+        match key::parse(&rpassword::prompt_password(
+            "Paste it (nothing will show), or press Enter to skip: ",
+        )?) {
+            Ok(key) => return Ok(Some(key)),
+            Err(NoKey::Missing) => return Ok(None),
+            Err(why) => output::tell(format_args!("That is not a key: {why}.")),
+        }
+    }
+}
+
+/// The entry in a file of its own. It is built afresh, so it holds neither our key nor anything else of the user's.
+fn snippet(host: Host, path: &Path, launch: &Launch, config: &Config) -> Fallible<String> {
+    let secret = own_mechanism(host, launch).unwrap_or(Secret::Text("lvip_live_...".to_owned()));
+    let mut file = ConfigFile::empty(host, path);
+    file.put(&Entry::default().launching(
+        host,
+        launch,
+        if config.is_demo() { &Secret::None } else { &secret },
+    ))?;
+    Ok(file.text().trim().to_owned())
+}
+
+fn report(file: &ConfigFile, path: &Path, saved: &Saved) -> io::Result<()> {
+    let path = path.display();
+    match saved {
+        Saved::Unchanged => {
+            output::print(format_args!("{path} is already up to date, so nothing was changed."))
+        }
+        Saved::Created => output::print(format_args!("Created {path}")),
+        Saved::Changed { backup } => {
+            let encoding =
+                if file.is_oddly_encoded() { "\nIt is now plain UTF-8, which every host reads." } else { "" };
+            output::print(format_args!("Changed {path}\nBackup: {}{encoding}", backup.display()))
+        }
+    }
+}
+
+fn about_key(host: Host, secret: &Secret, config: &Config) -> String {
+    match secret {
+        _ if config.is_demo() => "The demo needs no key. Everything that it shows is fictional.".to_owned(),
+        Secret::Input => "VS Code will ask for your key once, and keep it in its secret store.".to_owned(),
+        Secret::Text(text) if key::parse(text).is_ok() => {
+            "Your key is in that file, so do not share or commit it.".to_owned()
+        }
+        Secret::Text(_) => "The entry's key setting was kept as it was.".to_owned(),
+        Secret::Variable => {
+            format!("No key was written: set {} wherever {} starts.", key::VARIABLE, host.title())
+        }
+        Secret::None => format!(
+            "There is no key, so only the casino directory will work. To add one from {}, run this again.",
+            api::KEYS_URL
+        ),
+    }
+}
+
+/// Also shows that a document given by path can be read. Nothing is fetched.
+fn tool_count_warning(host: Host, config: &Config, launch: &Launch) -> Fallible<Option<String>> {
+    let sources = Sources { refresh: None, ..config.sources() };
+    let library = Library::open(&sources)?;
+    let catalog = library.current();
+    let known = catalog.visible(config.filter).count();
+    let will_learn = matches!(launch, Launch::Remote(_)) || matches!(sources.openapi, Source::Url(_));
+    let has_learned = catalog.visible(config.filter).any(|(tool, _)| tool.origin == Origin::Learned);
+    let shows_learned =
+        [Toolset::Player, Toolset::Features].into_iter().any(|toolset| config.filter.has(toolset));
+    let count = known + if will_learn && shows_learned && !has_learned { EXPECTED_LEARNED } else { 0 };
+    // The limit is shared with the user's other servers, so coming near it is enough.
+    Ok(host.tool_limit().filter(|limit| count > limit * 6 / 10).map(|limit| {
+        format!(
+            "warning: {} may take only {limit} tools from all its servers together, and this one may list {count}. \
+             To stay under that limit, run this again with --toolsets directory,account,tax.",
+            host.title()
+        )
+    }))
+}

@@ -1,0 +1,144 @@
+//! The command line, one file a command.
+
+mod call;
+mod doctor;
+mod http;
+mod install;
+mod output;
+mod start;
+mod stdio;
+mod tools;
+
+use std::{ffi::OsString, process::ExitCode};
+
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::{
+    api::key,
+    config::{self, Config, Flags, HttpFlags},
+    hosts,
+};
+
+const BINARY: &str = env!("CARGO_PKG_NAME");
+const USAGE_ERROR: u8 = 2;
+const EXAMPLES: &str = "\
+Examples:
+  loyaltyvip-mcp install claude-desktop      Set up Claude Desktop
+  loyaltyvip-mcp doctor                      Find out why it does not work
+  loyaltyvip-mcp http --demo                 Try it without an account
+  loyaltyvip-mcp call search_casinos '{\"state\": \"Nevada\"}' --demo
+
+The API key is read from LOYALTYVIP_API_KEY. Mint one at https://loyaltyvip.com/dashboard/developer.";
+
+type Outcome = Result<ExitCode, Box<dyn std::error::Error>>;
+
+/// The MCP server for LoyaltyVIP: casino loyalty records and a public casino directory
+#[derive(Parser)]
+#[command(name = BINARY, version, after_help = EXAMPLES, args_override_self = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Serve MCP on stdin and stdout, as a host launches it (the default)
+    Stdio,
+    /// Serve MCP over Streamable HTTP at /mcp
+    #[command(
+        after_help = "Example:\n  loyaltyvip-mcp http --public-url https://loyaltyvip.com/mcp --trusted-proxies 127.0.0.1"
+    )]
+    Http(Box<HttpFlags>),
+    /// List the tools as a host would see them
+    Tools(AsJson),
+    /// Call one tool and print its whole result
+    #[command(after_help = call::EXAMPLES)]
+    Call(call::Arguments),
+    /// Check settings, network, key and host configs, and say how to mend each fault
+    Doctor(AsJson),
+    /// Add this server to a host's config; without HOST, list the hosts found
+    #[command(after_help = install::EXAMPLES)]
+    Install(install::Install),
+    /// Remove this server from a host's config
+    Uninstall(install::Target),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+struct AsJson {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// Runs the command that the process's arguments name.
+pub fn run() -> ExitCode {
+    output::hide_panic_messages();
+    let parsed =
+        command().try_get_matches_from(arguments()).and_then(|matches| Cli::from_arg_matches(&matches));
+    let cli = match parsed {
+        Ok(cli) => cli,
+        Err(error) if key::appears_in(&error.to_string(), None) => {
+            output::error(format_args!(
+                "a key is not an argument, since arguments show in process lists. Set {}",
+                key::VARIABLE
+            ));
+            return ExitCode::from(USAGE_ERROR);
+        }
+        Err(error) => error.exit(),
+    };
+    on_a_runtime(cli).unwrap_or_else(|error| {
+        output::error(&error);
+        if error.is::<config::Invalid>() { ExitCode::from(USAGE_ERROR) } else { ExitCode::FAILURE }
+    })
+}
+
+fn command() -> clap::Command {
+    Cli::command()
+        .mut_args(config::with_variable)
+        .mut_subcommand("http", |http| http.mut_args(config::with_variable))
+}
+
+/// A config for the vendor's server, with only its command changed, still passes npx's arguments.
+fn arguments() -> impl Iterator<Item = OsString> {
+    let is_npxs = |argument: &str| matches!(argument, "-y" | "--yes") || hosts::is_vendors_package(argument);
+    std::env::args_os().filter(move |argument| !argument.to_str().is_some_and(is_npxs))
+}
+
+fn on_a_runtime(cli: Cli) -> Outcome {
+    // One caller needs one thread, and so does one core.
+    let is_parallel =
+        matches!(cli.command, Some(Command::Http(_))) && std::thread::available_parallelism()?.get() > 1;
+    let mut builder = if is_parallel {
+        tokio::runtime::Builder::new_multi_thread()
+    } else {
+        tokio::runtime::Builder::new_current_thread()
+    };
+    let runtime = builder.enable_all().build()?;
+    let outcome = runtime.block_on(dispatch(cli));
+    // A name lookup that hangs must not hold up the exit.
+    runtime.shutdown_background();
+    outcome
+}
+
+async fn dispatch(Cli { command, flags }: Cli) -> Outcome {
+    let config = Config::read(&flags);
+    match command.unwrap_or(Command::Stdio) {
+        Command::Stdio => stdio::run(&config?).await,
+        Command::Http(hosting) => http::run(&config?, hosting.read()?).await,
+        Command::Tools(AsJson { json }) => tools::run(&config?, json).await,
+        Command::Call(arguments) => call::run(&config?, arguments).await,
+        Command::Doctor(AsJson { json }) => doctor::run(config, json).await,
+        Command::Install(arguments) => install::install(&config?, &flags, arguments),
+        Command::Uninstall(target) => install::uninstall(target),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut self::command(), BINARY, &mut script);
+            output::print(String::from_utf8(script)?.trim_end())?;
+            Ok(ExitCode::SUCCESS)
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Puts the parts together from the settings.
+
+use std::error::Error;
+
+use crate::{
+    api::{self, Credential, key},
+    config::{self, Config},
+    demo,
+    openapi::source::Source,
+    tools::{Library, Toolbox},
+};
+
+pub const KEY_IN_ENVIRONMENT: &str = "set it as LOYALTYVIP_API_KEY in this server's settings (`loyaltyvip-mcp install HOST` does that), then restart the app";
+
+/// Starts the demo if it is wanted, and the fetching of documents. It waits for neither the API nor the network.
+pub async fn toolbox(config: &Config, key_home: &'static str) -> Result<Toolbox, Box<dyn Error>> {
+    let base_url = match &config.base_url {
+        Some(url) => url.clone(),
+        None => demo::start().await?,
+    };
+    let mut sources = config.sources();
+    if config.is_demo() && config.openapi.is_none() {
+        // The demo's address changes with each start, so a cached copy would never be read.
+        (sources.openapi, sources.cache_folder) = (Source::Url(base_url.join("/openapi.json")?), None);
+    }
+    let library = Library::open(&sources)?;
+    Ok(Toolbox {
+        api: api::Client::new(base_url, config.cache_ttl),
+        library,
+        filter: config.filter,
+        timeout: config.timeout,
+        max_result_bytes: Some(config.max_result_bytes),
+        key_home,
+        notice: config.is_demo().then_some(demo::NOTICE),
+    })
+}
+
+/// The key of whoever started this process. The demo brings its own, and is never sent a real one.
+pub fn credential(config: &Config) -> Credential {
+    if config.is_demo() { key::parse(demo::KEY) } else { config::environment_key() }
+}

@@ -1,0 +1,25 @@
+//! `stdio`, the default command.
+
+use std::{io::IsTerminal, process::ExitCode};
+
+use tracing::level_filters::LevelFilter;
+
+use super::{Outcome, output, start};
+use crate::{api::key::NoKey, config::Config, transport};
+
+pub async fn run(config: &Config) -> Outcome {
+    output::start_logging(config, LevelFilter::INFO);
+    let toolbox = start::toolbox(config, start::KEY_IN_ENVIRONMENT).await?;
+    let credential = start::credential(config);
+    if let Some(why) = credential.as_ref().err().filter(|why| **why != NoKey::Missing) {
+        tracing::warn!(%why, "LOYALTYVIP_API_KEY is unusable, so only the public tools will work");
+    }
+    if std::io::stdin().is_terminal() {
+        output::tell(
+            "Waiting for an MCP host to send messages on stdin. A host such as Claude Desktop starts this by itself.\n\
+             To set one up, press Ctrl-C and run `loyaltyvip-mcp install`. For more, run `loyaltyvip-mcp --help`.",
+        );
+    }
+    transport::stdio::serve(toolbox.into(), credential).await?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,39 @@
+//! `tools`.
+
+use std::process::ExitCode;
+
+use tracing::level_filters::LevelFilter;
+
+use super::{Outcome, output, start};
+use crate::{api::Scope, config::Config, server::listing, tools::Origin};
+
+pub async fn run(config: &Config, as_json: bool) -> Outcome {
+    output::start_logging(config, LevelFilter::WARN);
+    let toolbox = start::toolbox(config, start::KEY_IN_ENVIRONMENT).await?;
+    let catalog = toolbox.library.settled().await;
+    let listed = listing::tools(&catalog, config.filter);
+    let json = serde_json::json!({ "tools": listed }).to_string();
+    if as_json {
+        output::print_json(&json)?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    let tools = catalog.visible(config.filter);
+    let width = tools.clone().map(|(tool, _)| tool.name.len()).max().unwrap_or(0);
+    let row = |[name, toolset, effect, scope, origin, title]: [&str; 6]| {
+        output::print(format_args!("{name:width$}  {toolset:9}  {effect:6}  {scope:5}  {origin:8}  {title}"))
+    };
+    row(["TOOL", "TOOLSET", "EFFECT", "SCOPE", "ORIGIN", "TITLE"])?;
+    for (tool, effect) in tools {
+        let origin = if tool.origin == Origin::BuiltIn { "built-in" } else { "learned" };
+        row([
+            &tool.name,
+            tool.toolset.name(),
+            effect.name(),
+            tool.scope.map_or("-", Scope::name),
+            origin,
+            &tool.title,
+        ])?;
+    }
+    output::print(format_args!("\n{} tools, {} bytes as a host lists them", listed.len(), json.len()))?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,98 @@
+//! Each setting as a flag and a variable, still as text.
+//!
+//! Hosts pass blanks and unfilled placeholders, and `doctor` must run with faulty settings, so clap only collects.
+
+use clap::{Arg, Args};
+use serde::Serialize;
+
+/// Gives a flag its variable. `--base-url` is `LOYALTYVIP_BASE_URL`.
+pub fn with_variable(arg: Arg) -> Arg {
+    let variable = variable(arg.get_id().as_str());
+    let is_switch = arg.get_value_names().is_some_and(|names| names == ["BOOL"]);
+    let arg = arg.env(variable).hide_env_values(true);
+    if is_switch { arg.num_args(0..=1).require_equals(true).default_missing_value("true") } else { arg }
+}
+
+pub fn variable(name: &str) -> String {
+    format!("LOYALTYVIP_{}", name.to_uppercase().replace('-', "_"))
+}
+
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "Settings")]
+#[serde(rename_all = "kebab-case")]
+pub struct Flags {
+    /// Use a built-in sample API with fictional data: no account, no network
+    #[arg(long, global = true, value_name = "BOOL")]
+    pub demo: Option<String>,
+    /// The API's address [default: LoyaltyVIP's]
+    #[arg(long, global = true, value_name = "URL")]
+    pub base_url: Option<String>,
+    /// Allow plain http beyond this machine, which exposes keys on the way
+    #[arg(long, global = true, value_name = "BOOL")]
+    pub allow_insecure_upstream: Option<String>,
+    /// The time for one whole tool call, retries included [default: 50]
+    #[arg(long, global = true, value_name = "SECONDS")]
+    pub timeout: Option<String>,
+    /// Only these: directory, account, player, tax, host, features, actions [default: all]
+    #[arg(long, global = true, value_name = "A,B")]
+    pub toolsets: Vec<String>,
+    /// Only tools and actions that are known to be reads
+    #[arg(long, global = true, value_name = "BOOL")]
+    pub read_only: Option<String>,
+    /// The vendor's OpenAPI document [default: the vendor's URL, or off with another base URL]
+    #[arg(long, global = true, value_name = "URL|FILE|off")]
+    pub openapi: Option<String>,
+    /// The vendor's prose reference [default: the vendor's URL, or off with another base URL]
+    #[arg(long, global = true, value_name = "URL|FILE|off")]
+    pub reference: Option<String>,
+    /// How often to look for changes to those two documents [default: 3600]
+    #[arg(long, global = true, value_name = "SECONDS")]
+    pub refresh: Option<String>,
+    /// How long to keep the public directory's replies; 0 turns the cache off [default: 300]
+    #[arg(long, global = true, value_name = "SECONDS")]
+    pub cache_ttl: Option<String>,
+    /// Cut longer results at whole rows [default: 48000]
+    #[arg(long, global = true, value_name = "BYTES")]
+    pub max_result_bytes: Option<String>,
+    /// off, error, warn, info, debug or trace [default: RUST_LOG's level, else info]
+    #[arg(long, global = true, value_name = "LEVEL")]
+    pub log_level: Option<String>,
+    /// text or json [default: text]
+    #[arg(long, global = true, value_name = "FORMAT")]
+    pub log_format: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Hosting")]
+pub struct HttpFlags {
+    /// The address to serve on [default: 127.0.0.1:8080]
+    #[arg(long, value_name = "ADDR")]
+    pub listen: Option<String>,
+    /// The MCP endpoint as clients reach it; sets the discovery documents' address, and allows its Host
+    #[arg(long, value_name = "URL")]
+    pub public_url: Option<String>,
+    /// Host headers to accept besides the loopback ones
+    #[arg(long, value_name = "A,B")]
+    pub allowed_hosts: Vec<String>,
+    /// Web origins that may call the server, besides the loopback ones
+    #[arg(long, value_name = "A,B")]
+    pub allowed_origins: Vec<String>,
+    /// Addresses or networks whose X-Forwarded-For is believed
+    #[arg(long, value_name = "A,B")]
+    pub trusted_proxies: Vec<String>,
+    /// Answer 401 to a request without a well-formed key
+    #[arg(long, value_name = "BOOL")]
+    pub require_key: Option<String>,
+    /// Requests a minute for each key, or each address without one; 0 is off [default: 600]
+    #[arg(long, value_name = "PER_MINUTE")]
+    pub rate_limit: Option<String>,
+    /// Serve Prometheus metrics at /metrics on this address
+    #[arg(long, value_name = "ADDR")]
+    pub metrics_listen: Option<String>,
+    /// The most requests in flight at once [default: 2048]
+    #[arg(long, value_name = "COUNT")]
+    pub max_calls: Option<String>,
+    /// The most open connections [default: 4096]
+    #[arg(long, value_name = "COUNT")]
+    pub max_connections: Option<String>,
+}

@@ -1,0 +1,194 @@
+//! A host's config file: read as it was saved, changed in our entry alone, and written with a backup.
+
+use std::{
+    fs, io,
+    path::{Path, PathBuf},
+};
+
+use serde_json::Value;
+
+use super::{
+    Entry, Host, Secret, Unreadable,
+    entry::{self, INPUT_ID},
+    jsonc, toml,
+};
+use crate::{
+    api::key,
+    server::NAME,
+    util::{file, json::Object},
+};
+
+const MAX_BYTES: usize = 256 << 20;
+const MAX_LINKS: usize = 40;
+const INPUTS: &str = "inputs";
+
+pub struct ConfigFile {
+    host: Host,
+    path: PathBuf,
+    /// `None` where there is no file yet.
+    original: Option<Vec<u8>>,
+    text: String,
+    root: Object,
+}
+
+pub enum Saved {
+    Unchanged,
+    Created,
+    Changed { backup: PathBuf },
+}
+
+impl ConfigFile {
+    pub fn empty(host: Host, path: &Path) -> Self {
+        Self { host, path: path.to_owned(), original: None, text: String::new(), root: Object::new() }
+    }
+
+    pub fn open(host: Host, path: &Path) -> Result<Self, Unreadable> {
+        let mut config = Self::empty(host, path);
+        match fs::File::open(path).and_then(|file| file::read_at_most(file, MAX_BYTES)) {
+            Ok(bytes) => {
+                config.set_text(file::decode(&bytes).map_err(|error| Unreadable(error.to_string()))?)?;
+                config.original = Some(bytes);
+            }
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+            Err(error) => return Err(Unreadable(error.to_string())),
+        }
+        Ok(config)
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Whether the file is in UTF-16 or has a byte-order mark, which some hosts cannot read.
+    pub fn is_oddly_encoded(&self) -> bool {
+        self.original
+            .as_ref()
+            .is_some_and(|bytes| file::decode(bytes).is_ok_and(|text| text.as_bytes() != bytes))
+    }
+
+    fn entries(&self) -> impl Iterator<Item = (&str, Entry)> {
+        let servers = self.root.get(self.host.servers_key()).and_then(Value::as_object).into_iter().flatten();
+        servers.map(|(name, entry)| (name.as_str(), Entry(entry.as_object().cloned().unwrap_or_default())))
+    }
+
+    /// The entry under our name, or else the vendor's under any.
+    pub fn entry(&self) -> Option<(String, Entry)> {
+        let found = self
+            .entries()
+            .find(|(name, _)| *name == NAME)
+            .or_else(|| self.entries().find(|(_, entry)| entry.is_vendors()));
+        found.map(|(name, entry)| (name.to_owned(), entry))
+    }
+
+    /// Puts `entry` under our name, in place of the one that [`Self::entry`] gives.
+    pub fn put(&mut self, entry: &Entry) -> Result<(), Unreadable> {
+        let old = self.entry();
+        if old.as_ref().is_none_or(|(name, old)| name != NAME || old != entry) {
+            self.set_server(NAME, Some(&entry.0.clone().into()))?;
+        }
+        if let Some((name, _)) = old.filter(|(name, _)| name != NAME) {
+            self.set_server(&name, None)?;
+        }
+        self.set_input(entry.secret() == Secret::Input)
+    }
+
+    /// Whether there was an entry to remove.
+    pub fn remove(&mut self) -> Result<bool, Unreadable> {
+        if self.entries().all(|(name, _)| name != NAME) {
+            return Ok(false);
+        }
+        self.set_server(NAME, None)?;
+        self.set_input(false)?;
+        // A container that we added goes with the entry. The first backup shows what was there before us.
+        let before_us =
+            Self::open(self.host, &self.backup_path(1)).ok().filter(|backup| backup.original.is_some());
+        for name in [self.host.servers_key(), INPUTS] {
+            let is_empty = self.root.get(name).is_some_and(|value| {
+                *value == Value::from(Object::new()) || *value == Value::Array(Vec::new())
+            });
+            if is_empty
+                && self.host != Host::Codex
+                && before_us.as_ref().is_some_and(|before| !before.root.contains_key(name))
+            {
+                self.set_text(jsonc::set(&self.text, &[name], None)?)?;
+            }
+        }
+        Ok(true)
+    }
+
+    fn set_server(&mut self, name: &str, entry: Option<&Value>) -> Result<(), Unreadable> {
+        let path = [self.host.servers_key(), name];
+        self.set_text(if self.host == Host::Codex {
+            toml::set(&self.text, path, entry)
+        } else {
+            jsonc::set(&self.text, &path, entry)
+        }?)
+    }
+
+    fn set_input(&mut self, is_wanted: bool) -> Result<(), Unreadable> {
+        match self.host {
+            Host::Vscode => self.set_text(jsonc::set_item(
+                &self.text,
+                INPUTS,
+                INPUT_ID,
+                is_wanted.then(entry::input).as_ref(),
+            )?),
+            _ => Ok(()),
+        }
+    }
+
+    /// Every edit is parsed again, so a file that a host could not read is never written.
+    fn set_text(&mut self, text: String) -> Result<(), Unreadable> {
+        self.root = if self.host == Host::Codex { toml::read(&text) } else { jsonc::read(&text) }?;
+        self.text = text;
+        Ok(())
+    }
+
+    fn backup_path(&self, number: u32) -> PathBuf {
+        self.path.with_added_extension(format!("loyaltyvip-{number}.bak"))
+    }
+
+    /// Always UTF-8 without a byte-order mark. A symbolic link stays one.
+    pub fn save(&self) -> io::Result<Saved> {
+        let links = std::iter::successors(Some(self.path.clone()), |path| {
+            Some(path.with_file_name("").join(fs::read_link(path).ok()?))
+        });
+        let target = links.take(MAX_LINKS).last().unwrap_or_default();
+        let Some(original) = &self.original else {
+            return file::write_atomically(&target, self.text.as_bytes(), None).map(|()| Saved::Created);
+        };
+        if original == self.text.as_bytes() && !self.exposes_key() {
+            return Ok(Saved::Unchanged);
+        }
+        let permissions = fs::metadata(&target)?.permissions();
+        if permissions.readonly() {
+            return Err(io::Error::other("the file is read-only"));
+        }
+        // A host such as Claude Code writes its config as it runs, and we may have waited at a prompt.
+        if fs::read(&target)? != *original {
+            return Err(io::Error::other("another program changed it meanwhile; run this again"));
+        }
+        let backup = (1..)
+            .map(|number| self.backup_path(number))
+            .find(|path| path.symlink_metadata().is_err())
+            .unwrap_or_default();
+        file::write_atomically(&backup, original, None)?;
+        let keeps_permissions = !self.holds_key() || cfg!(windows);
+        file::write_atomically(&target, self.text.as_bytes(), keeps_permissions.then_some(permissions))?;
+        Ok(Saved::Changed { backup })
+    }
+
+    fn holds_key(&self) -> bool {
+        key::appears_in(&self.text, None) || self.entry().is_some_and(|(_, entry)| entry.key().is_ok())
+    }
+
+    /// Whether it holds a key that other users of the machine can read.
+    pub fn exposes_key(&self) -> bool {
+        #[cfg(unix)]
+        let is_shared = fs::metadata(&self.path)
+            .is_ok_and(|file| std::os::unix::fs::MetadataExt::mode(&file) & 0o077 != 0);
+        #[cfg(not(unix))]
+        let is_shared = false;
+        is_shared && self.holds_key()
+    }
+}
