@@ -20,9 +20,9 @@ use super::{
     standing::Standings,
 };
 
-/// Replies past this size are read a few at a time, which bounds memory however many calls are in flight.
+/// Replies past this size wait their turn for a share of memory, which bounds it however many calls are in flight.
 const LARGE_REPLY_BYTES: usize = 128 << 10;
-const LARGE_REPLIES_AT_ONCE: usize = 4;
+const LARGE_REPLIES_MEMORY: usize = 24 << 20;
 const JSON: HeaderValue = HeaderValue::from_static("application/json");
 
 pub struct Client {
@@ -42,7 +42,7 @@ impl Client {
             cache: Cache::new(cache_ttl),
             retries: retry::Policy::new(),
             standings: Standings::new(),
-            large_replies: Semaphore::new(LARGE_REPLIES_AT_ONCE),
+            large_replies: Semaphore::new(LARGE_REPLIES_MEMORY),
         }
     }
 
@@ -133,16 +133,18 @@ impl Client {
     }
 
     async fn read_body(&self, response: &mut Response) -> Result<Vec<u8>, Error> {
-        let declared = usize::try_from(response.content_length().unwrap_or(0)).unwrap_or(usize::MAX);
+        let declared = response.content_length().map(|length| usize::try_from(length).unwrap_or(usize::MAX));
         let mut body = Vec::new();
-        let mut turn = None;
+        let mut share = None;
         while let Some(chunk) = response.chunk().await.map_err(|error| Error::Lost(root_cause(error)))? {
-            let size = declared.max(body.len() + chunk.len());
+            let mut size = declared.unwrap_or(0).max(body.len() + chunk.len());
             if size > reply::MAX_BYTES {
                 return Err(Error::TooLarge);
             }
-            if size > LARGE_REPLY_BYTES && turn.is_none() {
-                turn = self.large_replies.acquire().await.ok();
+            if size > LARGE_REPLY_BYTES && share.is_none() {
+                // All at once, or two replies could each wait for what the other holds.
+                size = declared.map_or(reply::MAX_BYTES, |_| size);
+                share = self.large_replies.acquire_many(size as u32).await.ok();
             }
             body.reserve(size - body.len());
             body.extend_from_slice(&chunk);

@@ -131,7 +131,10 @@ pub fn redact<'a>(text: &'a str, own: Option<&ApiKey>) -> Cow<'a, str> {
         while let Some(at) = rest.find(PREFIX) {
             let (before, from_key) = rest.split_at(at);
             let (token, after) = split_token(from_key);
-            let is_key = token.len() >= LIVE_PREFIX.len() + SECRET_LENGTH
+            // A message may have clipped a key on its way here.
+            let is_clipped = token.len() > LIVE_PREFIX.len() && after.starts_with('…');
+            let is_key = is_clipped
+                || token.len() >= LIVE_PREFIX.len() + SECRET_LENGTH
                 || own.is_some_and(|own| token.contains(own));
             out.push_str(before);
             out.push_str(if is_key { REDACTED } else { token });

@@ -172,6 +172,7 @@ impl Parsed<'_> {
             Some(first) if gap.contains('\n') => item(self.indent_at(first.start)) + ",",
             Some(_) => format!("{label}{value},"),
             None if gap.contains('\n') => item(&deeper),
+            None if !gap.trim_end_matches(['}', ']']).trim().is_empty() => format!("{label}{value}"),
             None => item(&deeper) + newline + outer,
         };
         [self.before(at), &inserted, self.after(at)].concat()

@@ -22,6 +22,8 @@ const MAX_STEPS_AN_ACTION: usize = 3_000;
 const MAX_NAME_BYTES: usize = 100;
 const MAX_DESCRIPTION_BYTES: usize = 600;
 const MAX_OTHER_PARAMS: usize = 12;
+/// What a variant takes from the schemas around it, or must not walk into again.
+const INHERITED: [&str; 5] = ["properties", "required", "oneOf", "anyOf", "discriminator"];
 
 /// How closely the document describes an action. A closer description replaces a looser one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -112,15 +114,17 @@ impl<'a> Finder<'a> {
             }
             _ => names::of(&own, &mut self.resolver)?,
         };
-        let parts = [own.as_slice(), outer].concat();
+        // Hundreds of `if`s may stand side by side, and each variant should not have to carry them all.
+        let is_inherited = |part: &&Object| INHERITED.iter().any(|keyword| part.contains_key(*keyword));
+        let parts: Vec<_> = own.iter().copied().filter(is_inherited).chain(outer.iter().copied()).collect();
         match (label, names.as_slice()) {
             (Some(Label::Mapped(name)), _) | (Some(Label::Implied(name)), [] | [_, _, ..]) => {
-                self.add(&[(name, None)], &own, &parts);
+                self.add(&[(name, None)], &own, &parts, depth > 0);
             }
             _ => {
                 let names: Vec<_> =
                     names.iter().filter_map(|name| Some((self.text_of(name.value)?, Some(name)))).collect();
-                self.add(&names, &own, &parts);
+                self.add(&names, &own, &parts, depth > 0);
             }
         }
         for part in own {
@@ -142,11 +146,17 @@ impl<'a> Finder<'a> {
         Ok(())
     }
 
-    fn add(&mut self, names: &[(&'a str, Option<&Name<'a>>)], own: &[&'a Object], parts: &[&'a Object]) {
+    fn add(
+        &mut self,
+        names: &[(&'a str, Option<&Name<'a>>)],
+        own: &[&'a Object],
+        parts: &[&'a Object],
+        in_a_variant: bool,
+    ) {
         if names.is_empty() {
             return;
         }
-        let (in_a_variant, alone) = (parts.len() > own.len(), names.len() == 1);
+        let alone = names.len() == 1;
         // What the root schema says of all of /v1/player cannot be true of each action.
         let believed = if self.endpoint != Endpoint::Player || in_a_variant || alone { own } else { &[] };
         let before = self.resolver.steps_left();

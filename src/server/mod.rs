@@ -191,27 +191,17 @@ impl ServerHandler for Server {
         Box::pin(self.answer_call(&request.name, arguments, &context)).await.map(Into::into)
     }
 
-    /// rmcp sends here what it could not parse, such as a call whose `arguments` is text.
-    async fn on_custom_request(&self, request: CustomRequest, context: Context) -> Reply<CustomResult> {
-        let params = request.params.unwrap_or_default();
-        match (request.method.as_str(), params.get("name").and_then(Value::as_str)) {
-            ("tools/call", Some(name)) => {
-                let arguments = params.get("arguments").cloned().unwrap_or_default();
-                let mut result = Box::pin(self.answer_call(name, arguments, &context)).await?;
-                result.result_type = result.meta.as_ref().map(|_| ResultType::COMPLETE);
-                serde_json::to_value(result)
-                    .map(CustomResult)
-                    .map_err(|error| ErrorData::internal_error(error.to_string(), None))
+    /// rmcp sends here what it could not parse, known methods included.
+    async fn on_custom_request(&self, request: CustomRequest, _: Context) -> Reply<CustomResult> {
+        Err(match request.method.as_str() {
+            method @ ("prompts/get" | "resources/read" | "completion/complete" | "initialize") => {
+                ErrorData::invalid_params(
+                    format!("The params of {method} lack a required field or have one of the wrong type"),
+                    None,
+                )
             }
-            ("tools/call" | "prompts/get" | "resources/read" | "completion/complete" | "initialize", _) => {
-                let message = format!(
-                    "The params of {} lack a required field or have one of the wrong type",
-                    request.method
-                );
-                Err(ErrorData::invalid_params(message, None))
-            }
-            _ => Err(ErrorData::new(ErrorCode::METHOD_NOT_FOUND, "Method not found", None)),
-        }
+            _ => ErrorData::new(ErrorCode::METHOD_NOT_FOUND, "Method not found", None),
+        })
     }
 
     async fn list_prompts(

@@ -58,10 +58,7 @@ pub fn with_common(tool: &Tool) -> Fields {
 }
 
 pub fn read(tool: &Tool, given: Value, key: Option<&ApiKey>) -> Result<Arguments, Error> {
-    let mut given = members(given)?;
-    if let Some(inner) = unwrapped(tool.fields(), &given) {
-        given = inner;
-    }
+    let mut given = unwrapped(tool.fields(), members(given)?)?;
     if !tool.own.properties.contains_key(PARAMS) && tool.runs != Runs::NoAction {
         sort_params(tool, &mut given)?;
     }
@@ -94,10 +91,14 @@ fn members(given: Value) -> Result<Object, Misfit> {
     }
 }
 
-fn unwrapped(fields: &Fields, given: &Object) -> Option<Object> {
-    let (name, inner) = given.iter().next().filter(|_| given.len() == 1)?;
-    let is_wrapper = WRAPPERS.contains(&name.as_str()) && !fields.properties.contains_key(name);
-    is_wrapper.then(|| members(inner.clone()).ok())?
+fn unwrapped(fields: &Fields, given: Object) -> Result<Object, Misfit> {
+    let is_wrapper =
+        |name: &String| WRAPPERS.contains(&name.as_str()) && !fields.properties.contains_key(name);
+    if given.len() == 1 && given.keys().all(is_wrapper) {
+        members(given.into_values().next().unwrap_or_default())
+    } else {
+        Ok(given)
+    }
 }
 
 /// The API's body is flat, so models put arguments on the wrong side of `params`. This moves those that can

@@ -3,6 +3,11 @@
 pub mod http;
 pub mod stdio;
 
+use std::{borrow::Cow, collections::HashMap};
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
 use crate::{
     schema::read::{MAX_DEPTH, MAX_VALUES},
     util::json,
@@ -32,8 +37,26 @@ pub fn check_limits(message: &[u8]) -> Result<usize, OverLimit> {
     }
 }
 
-fn without_bom(message: &[u8]) -> &[u8] {
-    message.strip_prefix("\u{feff}".as_bytes()).unwrap_or(message)
+/// The message as rmcp can take it: without a byte-order mark, and with `arguments` that is an object.
+///
+/// rmcp refuses any other `arguments` before a handler sees it. Wrapped in an object, it reaches the tools' reader.
+fn tidied(message: &[u8]) -> Cow<'_, [u8]> {
+    #[derive(Deserialize)]
+    struct Message<'a> {
+        method: &'a str,
+        #[serde(borrow)]
+        params: HashMap<&'a str, &'a RawValue>,
+    }
+    let message = message.strip_prefix("\u{feff}".as_bytes()).unwrap_or(message).trim_ascii();
+    let wrapped = || {
+        let Message { method, params } = serde_json::from_slice(message).ok()?;
+        let arguments = params.get("arguments").filter(|_| method == "tools/call")?.get();
+        let start = arguments.as_ptr().addr() - message.as_ptr().addr();
+        let (before, after) = (message.get(..start)?, message.get(start + arguments.len()..)?);
+        (!arguments.starts_with('{'))
+            .then(|| [before, b"{\"arguments\":", arguments.as_bytes(), b"}", after].concat())
+    };
+    wrapped().map_or(message.into(), Cow::Owned)
 }
 
 /// Completes on SIGTERM or Ctrl-C. It listens from the moment it is called, not from its first poll.

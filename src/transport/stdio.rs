@@ -19,7 +19,7 @@ use serde::Deserialize;
 use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
 
-use super::{MAX_MESSAGE_BYTES, check_limits, stop_signal, without_bom};
+use super::{MAX_MESSAGE_BYTES, check_limits, stop_signal, tidied};
 use crate::{
     api::Credential,
     server::{Caller, Server, Shared},
@@ -122,7 +122,7 @@ impl Transport<RoleServer> for Lines {
 
     async fn receive(&mut self) -> Option<ClientJsonRpcMessage> {
         while let Some(Some(line)) = self.closing.run_until_cancelled(self.incoming.recv()).await {
-            let line = without_bom(&line).trim_ascii();
+            let line = &*tidied(&line);
             match parse(line) {
                 _ if line.is_empty() => {}
                 Ok(message) => return Some(message),

@@ -7,7 +7,7 @@ use futures_util::StreamExt;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::Refusal;
-use crate::transport::{MAX_MESSAGE_BYTES, OverLimit, check_limits, without_bom};
+use crate::transport::{MAX_MESSAGE_BYTES, OverLimit, check_limits, tidied};
 
 const READ_TIMEOUT: Duration = Duration::from_secs(10);
 /// An ordinary request stays under this and needs no share, so large ones can never crowd it out.
@@ -49,8 +49,7 @@ impl Bodies {
         let too_slow = |_| Refusal::TooSlow { part: "body", limit: READ_TIMEOUT };
         tokio::time::timeout(READ_TIMEOUT, reading).await.map_err(too_slow)??;
         self.grow(&mut share, message.len() + check_limits(&message)? * BYTES_A_VALUE)?;
-        let message = Bytes::from(message);
-        Ok((message.slice_ref(without_bom(&message)), share))
+        Ok((tidied(&message).into_owned().into(), share))
     }
 
     fn grow(&self, share: &mut Option<OwnedSemaphorePermit>, bytes: usize) -> Result<(), Refusal> {
