@@ -1,0 +1,62 @@
+//! `--demo`.
+
+use crate::support::*;
+
+const READ_KEY: &str = "lvip_live_de30de30de30de30de30de30de300000";
+
+#[tokio::test]
+async fn every_tool_answers_and_says_that_it_is_sample_data() {
+    let mut server = Launch::demo().key(KEY).stdio().await;
+    let list = server.tools().await;
+    for tool in list.result()["tools"].as_array().unwrap() {
+        let known = json!({"slug": "Lantern Bay", "id": "Heron Club", "programs": ["Lantern Bay", "Heron Club"], "tax_year": 2025, "action": "made_up"});
+        let required = tool["inputSchema"]["required"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .map(|name| name.as_str().unwrap());
+        let arguments: serde_json::Value = required.map(|name| (name, known[name].clone())).collect();
+        let is_undocumented = arguments.get("action").is_some();
+        let answer = server.call(tool["name"].as_str().unwrap(), arguments).await;
+        assert_has(if is_undocumented { answer.error() } else { answer.text() }, &["Sample data"]);
+    }
+}
+
+#[tokio::test]
+async fn it_follows_the_documented_filters() {
+    let mut server = Launch::demo().stdio().await;
+    for (tool, filters, count) in [
+        ("search_casinos", json!({}), 36),
+        ("search_casinos", json!({"state": "NV", "has_rewards": false}), 2),
+        ("search_casinos", json!({"type": "racino", "q": "padd"}), 4),
+        ("search_casinos", json!({"limit": 5, "offset": 33}), 3),
+        ("list_rewards_programs", json!({"search": "club"}), 2),
+        ("list_rewards_programs", json!({"brand": "Quartz"}), 1),
+    ] {
+        assert_eq!(server.call(tool, filters).await.json()["data"].as_array().unwrap().len(), count);
+    }
+}
+
+#[tokio::test]
+async fn over_http_it_prints_its_key_and_enforces_keys_and_scopes() {
+    let server = Launch::demo().http().await;
+    until(|| server.process.log().contains("curl")).await;
+    let log = server.process.log();
+    let key = log.lines().find_map(|line| line.strip_prefix("Demo key: ")).unwrap();
+    assert_eq!(
+        server.call_as(key, "tax_year_summary", json!({"tax_year": 2025})).await.json()["data"]["summary"]["winnings"],
+        8400
+    );
+    server.call_as(READ_KEY, "tier_status", json!({})).await.text();
+    assert_has(server.call_as(READ_KEY, "list_w2g", json!({})).await.error(), &["insufficient_scope"]);
+    assert_has(server.call_as(KEY, "get_trips", json!({})).await.error(), &["invalid_token"]);
+    assert_has(server.ask(&call("get_trips", json!({}))).await.error(), &["none was given"]);
+}
+
+#[tokio::test]
+async fn its_openapi_document_has_the_seven_documented_actions() {
+    assert_has(
+        Launch::demo().run(&["doctor"]).await.ok(),
+        &["7 actions: 0 learned, 7 built in, and 0 skipped"],
+    );
+}

@@ -1,0 +1,310 @@
+//! `install` and `uninstall`.
+
+use std::{fs, path::PathBuf};
+
+use serde_json::Value;
+
+use crate::support::*;
+
+const HOSTS: [&str; 7] = ["claude-desktop", "claude-code", "cursor", "vscode", "codex", "gemini", "windsurf"];
+const JSON: &str = r#"{
+    // My servers
+    "theme": "dark", /* é */
+    "SERVERS": { // in use
+        "files": { "command": "npx", "args": ["-y", "files", ], "timeout": 1.50 },
+        // "old": {},
+    },
+    "history": [9007199254740993]
+}
+"#;
+const TOML: &str = "# My settings\nmodel = \"some\" # for now\n\n[mcp_servers.files]\ncommand = 'npx'\n\n# Trust\n[projects.\"/a b\"]\ntrust = 1_000\n";
+
+struct Config {
+    host: &'static str,
+    launch: Launch,
+    path: PathBuf,
+}
+
+impl Config {
+    fn new(host: &'static str, content: impl AsRef<[u8]>) -> Self {
+        let launch = Launch::offline().without_api();
+        let path = launch.home.path().join("config");
+        Self { host, launch: launch.file("--config", content), path }
+    }
+
+    async fn install(&self, key: &str, settings: &[&str]) -> Ran {
+        let ran = self.launch.clone().key(key).args(settings).run(&["install", self.host]).await;
+        assert!(!ran.stdout.contains(KEY) && !ran.stderr.contains(KEY));
+        ran
+    }
+
+    async fn uninstall(&self) {
+        self.launch.run(&["uninstall", self.host]).await.ok();
+    }
+
+    fn text(&self) -> String {
+        fs::read_to_string(&self.path).unwrap()
+    }
+
+    fn root(&self) -> Value {
+        fn of_toml(item: &toml_edit::Item) -> Value {
+            match (item.as_table_like(), item.as_array()) {
+                (Some(table), _) => table.iter().map(|(name, item)| (name, of_toml(item))).collect(),
+                (_, Some(items)) => items.iter().map(|item| item.as_str()).collect(),
+                _ => item.as_str().into(),
+            }
+        }
+        match self.host {
+            "codex" => of_toml(self.text().parse::<toml_edit::DocumentMut>().unwrap().as_item()),
+            _ => jsonc_parser::parse_to_serde_value(&self.text(), &Default::default()).unwrap(),
+        }
+    }
+
+    fn entry(&self) -> Value {
+        self.root()[servers_key(self.host)]["loyaltyvip"].clone()
+    }
+
+    fn files(&self) -> usize {
+        self.launch.home.path().read_dir().unwrap().count()
+    }
+}
+
+fn servers_key(host: &str) -> &str {
+    match host {
+        "codex" => "mcp_servers",
+        "vscode" => "servers",
+        _ => "mcpServers",
+    }
+}
+
+#[tokio::test]
+async fn for_each_host_the_written_entry_serves_a_call_and_uninstall_restores_the_file() {
+    for (host, newline) in HOSTS.into_iter().flat_map(|host| [(host, "\n"), (host, "\r\n")]) {
+        let original =
+            if host == "codex" { TOML.to_owned() } else { JSON.replace("SERVERS", servers_key(host)) }
+                .replace('\n', newline);
+        let config = Config::new(host, &original);
+        let settings = ["--demo", "--read-only", "--toolsets", "account,tax"];
+        assert_has(
+            config.install("", &settings).await.ok(),
+            &["Changed", config.path.to_str().unwrap(), "Next:"],
+        );
+        let installed = config.text();
+        let mut lines = installed.split_inclusive('\n');
+        assert!(original.split_inclusive('\n').all(|line| lines.any(|kept| kept == line)), "{installed}");
+        assert_eq!(installed.matches('\n').count(), installed.matches(newline).count());
+        assert_eq!(
+            fs::read_to_string(config.path.with_added_extension("loyaltyvip-1.bak")).unwrap(),
+            original
+        );
+
+        assert_has(config.install("", &settings).await.ok(), &["nothing was changed"]);
+        assert_eq!((config.text(), config.files()), (installed, 2));
+
+        let entry = config.entry();
+        assert_eq!(
+            fs::canonicalize(BINARY).unwrap(),
+            fs::canonicalize(entry["command"].as_str().unwrap()).unwrap()
+        );
+        let args: Vec<_> =
+            entry["args"].as_array().unwrap().iter().map(|arg| arg.as_str().unwrap()).collect();
+        let mut server = Launch::offline().args(&args).stdio().await;
+        assert_eq!(server.tools().await.names("tools").len(), 7);
+        assert_has(server.call("get_tiers", json!({})).await.text(), &["Mesa Rewards"]);
+
+        config.uninstall().await;
+        assert_eq!(config.text(), original, "{host}");
+    }
+}
+
+#[tokio::test]
+async fn files_come_back_byte_for_byte_however_they_are_laid_out() {
+    for (host, original) in [
+        ("cursor", r#"{"mcpServers":{"a":{"command":"b"}},"c":1}"#),
+        ("cursor", "{\n\t\"mcpServers\": {}\n}"),
+        ("cursor", "{ \"mcpServers\": { /* none */ } }"),
+        ("cursor", "{\n  \"mcpServers\": { // none\n  }\n}\n"),
+        ("claude-code", "{\n  \"numStartups\": 3\n}"),
+        ("claude-code", "{}"),
+        ("vscode", "{\n  \"inputs\": [],\n  \"servers\": {}\n}"),
+        ("vscode", "{\n  \"inputs\": [\n    {\"id\": \"other\"}\n  ]\n}"),
+        ("codex", "model = 'a'"),
+        ("codex", "a = 1\r\nb = 2\n# The end\n"),
+        ("codex", "mcp_servers.other.command = 'a'\n"),
+        ("codex", "[mcp_servers]\nother = { command = 'a' }\n"),
+        ("codex", ""),
+    ] {
+        let config = Config::new(host, original);
+        config.install(KEY, &[]).await.ok();
+        assert!(config.entry()["command"].is_string(), "{}", config.text());
+        config.uninstall().await;
+        assert_eq!(config.text(), original);
+    }
+}
+
+#[tokio::test]
+async fn files_are_read_as_people_save_them_and_written_without_a_mark() {
+    let text = "\u{feff}{\"name\": \"é\"}";
+    let utf16: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for (content, name) in [
+        (text.as_bytes(), json!("é")),
+        (&utf16, json!("é")),
+        (b"", json!(null)),
+        (b" \n", json!(null)),
+        (b"// Empty", json!(null)),
+        (b"{\"mcpServers\": null}", json!(null)),
+    ] {
+        let config = Config::new("claude-desktop", content);
+        config.install(KEY, &[]).await.ok();
+        assert!(config.text().starts_with(['{', '/']));
+        assert_eq!(
+            (&config.root()["name"], &config.entry()["env"]["LOYALTYVIP_API_KEY"]),
+            (&name, &json!(KEY))
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_file_that_cannot_be_parsed_is_left_untouched() {
+    for (host, content, line) in [
+        ("cursor", &b"{\n  \"a\": 1\n  \"b\": 2\n}"[..], "line 2"),
+        ("cursor", b"{\n  \"mcpServers\": []\n}", "line 2"),
+        ("cursor", b"\n[]", "line 2"),
+        ("cursor", b"{\n\"a\": \"caf\xe9\"}", "line 2"),
+        ("codex", b"a = 1\n[broken\n", "line 2"),
+    ] {
+        let config = Config::new(host, content);
+        assert_has(
+            config.install(KEY, &[]).await.failed(),
+            &["left untouched", line, "loyaltyvip", "command", "lvip_live_..."],
+        );
+        assert_eq!((fs::read(&config.path).unwrap().as_slice(), config.files()), (content, 1));
+    }
+}
+
+#[tokio::test]
+async fn the_vendors_entry_is_replaced_with_its_key_and_settings_kept() {
+    let env = json!({"LOYALTYVIP_BASE_URL": "http://127.0.0.1:9", "LOYALTYVIP_API_KEY": KEY});
+    for (host, name) in [("claude-desktop", "loyaltyvip"), ("vscode", "casino")] {
+        let vendors =
+            json!({"command": "npx", "args": ["-y", "@loyaltyvip/mcp"], "env": env, "disabled": false});
+        let config =
+            Config::new(host, format!("{:#}", json!({servers_key(host): {"other": {}, name: vendors}})));
+        assert_has(config.install("", &[]).await.ok(), &["vendor's npx server"]);
+        let entry = config.entry();
+        assert_eq!(json!([entry["args"], entry["env"], entry["disabled"]]), json!([[], env, false]));
+        config.uninstall().await;
+        assert_eq!(
+            serde_json::from_str::<Value>(&config.text()).unwrap(),
+            json!({servers_key(host): {"other": {}}})
+        );
+    }
+    let vendors = format!(
+        "[mcp_servers.loyaltyvip]\ncommand = 'npx'\nargs = ['@loyaltyvip/mcp']\n[mcp_servers.loyaltyvip.env]\nLOYALTYVIP_API_KEY = '{KEY}'\n"
+    );
+    let config = Config::new("codex", format!("a = 1\n\n# Keep me\n{vendors}\n[other]\n"));
+    config.install("", &[]).await.ok();
+    assert_eq!(config.entry()["env"]["LOYALTYVIP_API_KEY"], KEY);
+    config.uninstall().await;
+    assert_eq!(config.text(), "a = 1\n\n# Keep me\n\n[other]\n");
+}
+
+#[tokio::test]
+async fn a_remote_entry_has_each_hosts_form_and_secret_mechanism() {
+    let url = "https://mcp.example.com/mcp?toolsets=tax&read_only=true";
+    let bearer = |secret: &str| json!({"Authorization": format!("Bearer {secret}")});
+    let settings = ["--url", "https://mcp.example.com/mcp", "--toolsets", "tax", "--read-only"];
+    for (host, entry) in [
+        ("claude-code", json!({"type": "http", "url": url, "headers": bearer("${LOYALTYVIP_API_KEY}")})),
+        ("cursor", json!({"url": url, "headers": bearer("${env:LOYALTYVIP_API_KEY}")})),
+        ("vscode", json!({"type": "http", "url": url, "headers": bearer("${input:loyaltyvip-api-key}")})),
+        ("codex", json!({"url": url, "bearer_token_env_var": "LOYALTYVIP_API_KEY"})),
+        ("gemini", json!({"httpUrl": url, "headers": bearer(KEY)})),
+        ("windsurf", json!({"serverUrl": url, "headers": bearer(KEY)})),
+    ] {
+        let config = Config::new(host, "");
+        config.install(KEY, &[]).await.ok();
+        config.install(KEY, &settings).await.ok();
+        assert_eq!(config.entry(), entry);
+        assert_eq!(config.root()["inputs"][0]["password"] == true, host == "vscode");
+        assert_has(config.install("", &settings).await.ok(), &["nothing was changed"]);
+    }
+    assert_has(Config::new("claude-desktop", "").install(KEY, &settings).await.failed(), &["Connectors"]);
+    assert_has(
+        Config::new("cursor", "").install(KEY, &["--url", "http://mcp.example.com"]).await.failed(),
+        &["https://"],
+    );
+}
+
+#[tokio::test]
+async fn a_skipped_key_is_still_listed_for_hosts_that_filter_the_environment() {
+    let (codex, gemini) = (Config::new("codex", ""), Config::new("gemini", ""));
+    codex.install("", &[]).await.ok();
+    gemini.install("", &[]).await.ok();
+    assert_eq!(codex.entry()["env_vars"], json!(["LOYALTYVIP_API_KEY"]));
+    assert_eq!(gemini.entry()["env"], json!({"LOYALTYVIP_API_KEY": "${LOYALTYVIP_API_KEY}"}));
+    assert_has(codex.install("sk-another", &[]).await.failed(), &["does not start with lvip_"]);
+}
+
+#[tokio::test]
+async fn print_shows_the_entry_without_the_key_and_changes_nothing() {
+    let config = Config::new("windsurf", "{}");
+    let printed = config.install(KEY, &["--print"]).await.json();
+    assert_eq!(printed["mcpServers"]["loyaltyvip"]["env"]["LOYALTYVIP_API_KEY"], "lvip_live_...");
+    assert_eq!((config.text().as_str(), config.files()), ("{}", 1));
+}
+
+#[tokio::test]
+async fn it_warns_where_the_tool_count_may_pass_the_hosts_limit() {
+    assert_has(&Config::new("cursor", "").install("", &[]).await.stderr, &["only 40 tools", "--toolsets"]);
+    assert_eq!(
+        Config::new("cursor", "").install("", &["--toolsets", "directory,account,tax"]).await.stderr,
+        ""
+    );
+}
+
+#[cfg(unix)]
+#[tokio::test]
+async fn a_link_stays_a_link_and_a_file_with_a_key_is_its_owners_alone() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let config = Config::new("cursor", "{}");
+    let target = config.path.with_file_name("target");
+    fs::rename(&config.path, &target).unwrap();
+    symlink("target", &config.path).unwrap();
+    fs::set_permissions(&target, fs::Permissions::from_mode(0o644)).unwrap();
+    let mode = |path: &PathBuf| fs::metadata(path).unwrap().permissions().mode() & 0o777;
+    config.install("", &[]).await.ok();
+    assert_eq!(mode(&target), 0o644);
+    config.install(KEY, &[]).await.ok();
+    assert!(config.path.is_symlink() && fs::read_to_string(&target).unwrap().contains(KEY));
+    config.uninstall().await;
+    assert_eq!([mode(&target), mode(&config.path.with_added_extension("loyaltyvip-3.bak"))], [0o600; 2]);
+}
+
+#[cfg(target_os = "linux")]
+#[tokio::test]
+async fn each_host_has_its_usual_file_and_is_then_found() {
+    let launch = Launch::offline().without_api();
+    assert_has(launch.run(&["install"]).await.ok(), &["No host was found"]);
+    let paths = [
+        ".config/Claude/claude_desktop_config.json",
+        ".claude.json",
+        ".cursor/mcp.json",
+        ".config/Code/User/mcp.json",
+        ".codex/config.toml",
+        ".gemini/settings.json",
+        ".codeium/windsurf/mcp_config.json",
+    ];
+    for (host, path) in HOSTS.into_iter().zip(paths) {
+        launch.run(&["install", host]).await.ok();
+        assert!(launch.home.path().join(path).is_file(), "{path}");
+    }
+    assert_has(launch.run(&["install"]).await.ok(), &HOSTS);
+    for (host, variable, path) in [
+        ("codex", "CODEX_HOME", "moved/config.toml"),
+        ("claude-code", "CLAUDE_CONFIG_DIR", "moved/.claude.json"),
+    ] {
+        launch.clone().env(variable, "moved").run(&["install", host]).await.ok();
+        assert!(launch.home.path().join(path).is_file());
+    }
+}

@@ -1,0 +1,30 @@
+//! Drives the real binary over real sockets, all on loopback. Every record and action name here that is not
+//! among the seven documented ones is made up.
+
+mod support;
+
+mod api_errors;
+mod arguments;
+mod cache;
+mod cli;
+mod composed;
+mod demo;
+mod discovery;
+mod doctor;
+mod documents;
+mod faults;
+mod generated;
+mod guards;
+mod http;
+mod install;
+mod keys;
+mod learned;
+mod narrowing;
+mod network;
+mod operations;
+mod paging;
+mod process;
+mod prompts;
+mod requests;
+mod retries;
+mod schemas;

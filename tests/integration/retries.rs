@@ -1,0 +1,182 @@
+//! When a request is sent again, and when it never is.
+
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use futures_util::future::join_all;
+
+use crate::support::*;
+
+fn write() -> serde_json::Value {
+    json!({"action": "made_up_write"})
+}
+
+fn gaps(api: &Api) -> Vec<f64> {
+    api.seen().windows(2).map(|pair| (pair[1].at - pair[0].at).as_secs_f64()).collect()
+}
+
+#[tokio::test]
+async fn an_internal_error_is_retried_after_1_2_and_4_seconds_under_one_key() {
+    let api = Api::always(Reply::error(500, "internal_error", "Oops")).await;
+    let answer = api.launch().call("player_action", write()).await;
+    let key = api.last().header("idempotency-key").unwrap().to_owned();
+    assert_has(answer.error(), &["internal_error", "Oops", &key]);
+    assert!(api.seen().iter().all(|seen| seen.header("idempotency-key") == Some(&key)));
+    assert!(matches!(gaps(&api)[..], [(1.0..), (2.0..), (4.0..)]), "{:?}", gaps(&api));
+}
+
+#[tokio::test]
+async fn a_429_is_waited_out_however_it_gives_the_time() {
+    let now = SystemTime::UNIX_EPOCH + Duration::from_secs(1_700_000_000);
+    let then = now + Duration::from_secs(2);
+    let epoch = then.duration_since(UNIX_EPOCH).unwrap();
+    let cases = [
+        ("retry-after", "2".to_owned()),
+        ("retry-after", httpdate::fmt_http_date(then)),
+        ("x-ratelimit-reset", "2".to_owned()),
+        ("x-ratelimit-reset", epoch.as_secs().to_string()),
+        ("x-ratelimit-reset", epoch.as_millis().to_string()),
+    ];
+    join_all(cases.map(async |(name, value)| {
+        // The API's clock is years from ours.
+        let api = Api::in_turn(vec![
+            Reply::throttled().header(name, value).header("date", httpdate::fmt_http_date(now)),
+        ])
+        .await;
+        api.launch().call("player_action", write()).await.text();
+        assert!(matches!(gaps(&api)[..], [(2.0..)]), "{name}");
+        assert_eq!(api.seen()[0].header("idempotency-key"), api.last().header("idempotency-key"));
+    }))
+    .await;
+}
+
+#[tokio::test]
+async fn a_bare_429_backs_off() {
+    let api = Api::in_turn(vec![Reply::gateway(429)]).await;
+    api.launch().call("player_action", write()).await.text();
+    assert!(matches!(gaps(&api)[..], [(1.0..)]));
+}
+
+#[tokio::test]
+async fn a_wait_past_the_deadline_is_answered_with_the_time_to_wait() {
+    let api = Api::always(Reply::throttled().header("retry-after", 120).header("x-ratelimit-reset", 1)).await;
+    let mut server = api.launch().stdio().await;
+    assert_has(server.call("get_trips", json!({})).await.error(), &["rate_limited", "Wait 120 seconds"]);
+    assert_has(server.call("get_tiers", json!({})).await.error(), &["rate_limited", "not sent"]);
+    assert_eq!(api.count(), 1);
+}
+
+#[tokio::test]
+async fn after_a_429_that_keys_other_calls_wait_and_other_keys_do_not() {
+    let api = Api::in_turn(vec![Reply::throttled().header("retry-after", 3)]).await;
+    let server = api.launch().http().await;
+    let succeeds = async |number, tool| server.call_as(&key(number), tool, json!({})).await.json();
+    let later = async {
+        until(|| api.count() == 1).await;
+        pause(500).await;
+        tokio::join!(succeeds(1, "get_tiers"), succeeds(2, "get_offers"))
+    };
+    tokio::join!(succeeds(1, "get_trips"), later);
+    let seen = api.seen();
+    assert_eq!((seen.len(), seen[1].target.as_str()), (4, "/v1/offers"));
+    assert!(seen[2..].iter().all(|later| later.at - seen[0].at >= Duration::from_secs(3)));
+}
+
+#[tokio::test]
+async fn a_write_in_doubt_is_not_retried_and_gives_back_its_key() {
+    let faults = [
+        Reply::dropped(),
+        Reply::stalled(),
+        Reply::gateway(500),
+        Reply::gateway(503),
+        Reply::gateway(504),
+        Reply::raw(200, "<html>"),
+    ];
+    join_all(faults.map(async |fault| {
+        let api = Api::in_turn(vec![fault]).await;
+        let mut server = api.launch().args(&["--timeout", "4"]).stdio().await;
+        let answer = server.call("tax_generate_summary", json!({"tax_year": 2025})).await;
+        let key = api.last().header("idempotency-key").unwrap().to_owned();
+        assert_has(answer.error(), &["outcome is unknown", "idempotency_key", &key]);
+        assert_eq!(api.count(), 1);
+
+        server.call("tax_generate_summary", json!({"tax_year": 2025, "idempotency_key": key})).await.text();
+        assert_eq!(
+            (api.last().header("idempotency-key"), api.last().body()),
+            (Some(key.as_str()), api.seen()[0].body())
+        );
+        server.call("tax_generate_summary", json!({"tax_year": 2025})).await.text();
+        assert_ne!(api.last().header("idempotency-key"), Some(key.as_str()));
+    }))
+    .await;
+}
+
+#[tokio::test]
+async fn a_refused_write_is_not_in_doubt() {
+    let api = Api::always(Reply::error(400, "invalid_request", "No")).await;
+    for launch in [api.launch(), Launch::offline().key(KEY)] {
+        assert!(!launch.call("player_action", write()).await.error().contains("outcome is unknown"));
+    }
+}
+
+#[tokio::test]
+async fn a_read_is_retried_in_those_cases_although_it_is_a_post() {
+    let faults = [Reply::dropped(), Reply::stalled(), Reply::gateway(502), Reply::gateway(504)];
+    join_all(faults.map(async |fault| {
+        let api = Api::in_turn(vec![fault]).await;
+        api.launch()
+            .args(&["--timeout", "8"])
+            .call("player_action", json!({"action": "tier_status"}))
+            .await
+            .text();
+        assert_eq!(api.count(), 2);
+    }))
+    .await;
+}
+
+#[tokio::test]
+async fn one_deadline_covers_a_whole_call() {
+    let api = Api::always(Reply::stalled()).await;
+    let answer = api.launch().args(&["--timeout", "1"]).call("get_casino", json!({"slug": "Lantern"})).await;
+    assert_has(answer.error(), &["timed out", "--timeout"]);
+}
+
+#[tokio::test]
+async fn cancelling_a_call_stops_its_retries() {
+    let api = Api::always(Reply::error(500, "internal_error", "Oops").after(300)).await;
+    let mut server = api.launch().stdio().await;
+    let id = server.send(call("get_trips", json!({}))).await;
+    until(|| api.count() == 1).await;
+    server
+        .write(
+            &json!({"jsonrpc": "2.0", "method": "notifications/cancelled", "params": {"requestId": id}})
+                .to_string(),
+        )
+        .await;
+    pause(2000).await;
+    assert_eq!(api.count(), 1);
+    server.tools().await.result();
+}
+
+#[tokio::test]
+async fn hanging_up_on_an_http_call_stops_its_retries() {
+    let api = Api::always(Reply::error(500, "internal_error", "Oops").after(300)).await;
+    let server = api.launch().http().await;
+    tokio::select! {
+        answer = server.call_as(KEY, "get_trips", json!({})) => panic!("{answer:?}"),
+        () = until(|| api.count() == 1) => {}
+    }
+    until(|| server.process.log().contains("cancelled")).await;
+    pause(1500).await;
+    assert_eq!(api.count(), 1);
+}
+
+#[tokio::test]
+async fn an_outage_does_not_multiply_traffic() {
+    let api = Api::always(Reply::gateway(503)).await;
+    let server = api.launch().http().await;
+    join_all(
+        (0..200).map(async |number| server.call_as(&key(number), "get_trips", json!({})).await.error().len()),
+    )
+    .await;
+    assert!((200..=270).contains(&api.count()), "{}", api.count());
+}

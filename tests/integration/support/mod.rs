@@ -1,0 +1,280 @@
+mod api;
+pub mod documents;
+mod http;
+pub mod portable;
+mod stdio;
+
+use std::{path::Path, process::Stdio as Pipe, time::Duration};
+
+use serde_json::Value;
+pub use serde_json::json;
+use tempfile::TempDir;
+use tokio::{io::AsyncWriteExt, process::Command};
+
+pub use self::{
+    api::{Api, Reply, Seen},
+    http::{Http, Response, client},
+    stdio::Stdio,
+};
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_loyaltyvip-mcp");
+pub const KEY: &str = "lvip_live_0123456789abcdef0123456789abcdef";
+/// Only so that a broken test ends. No test asserts a speed.
+pub const PATIENCE: Duration = Duration::from_secs(60);
+
+pub fn key(number: usize) -> String {
+    format!("lvip_live_{number:032x}")
+}
+
+pub fn repository() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The binary's arguments and environment. It cannot be made without a loopback API or the demo.
+#[derive(Clone)]
+pub struct Launch {
+    args: Vec<String>,
+    env: Vec<(String, String)>,
+    pub home: std::sync::Arc<TempDir>,
+}
+
+impl Launch {
+    pub fn at(base_url: &str) -> Self {
+        let launch = Self { args: Vec::new(), env: Vec::new(), home: TempDir::new().unwrap().into() };
+        launch.env("LOYALTYVIP_BASE_URL", base_url)
+    }
+
+    /// With nothing listening behind it.
+    pub fn offline() -> Self {
+        Self::at("http://127.0.0.1:9")
+    }
+
+    pub fn demo() -> Self {
+        Self::offline().args(&["--demo"])
+    }
+
+    /// For `install`, which sends nothing and would carry a base URL into the entry.
+    pub fn without_api(mut self) -> Self {
+        self.env.retain(|(name, _)| name != "LOYALTYVIP_BASE_URL");
+        self
+    }
+
+    pub fn args(mut self, args: &[&str]) -> Self {
+        self.args.extend(args.iter().map(ToString::to_string));
+        self
+    }
+
+    pub fn env(mut self, name: &str, value: &str) -> Self {
+        self.env.push((name.to_owned(), value.to_owned()));
+        self
+    }
+
+    pub fn key(self, key: &str) -> Self {
+        self.env("LOYALTYVIP_API_KEY", key)
+    }
+
+    /// Writes a file in the home folder and passes it to `flag`.
+    pub fn file(self, flag: &str, content: impl AsRef<[u8]>) -> Self {
+        let path = self.home.path().join(flag.trim_start_matches('-'));
+        std::fs::write(&path, content).unwrap();
+        self.args(&[flag, path.to_str().unwrap()])
+    }
+
+    fn command(&self, first: &[&str]) -> Command {
+        let mut command = Command::new(BINARY);
+        command.args(first).args(&self.args).env_clear().envs(self.env.clone()).current_dir(self.home.path());
+        command.env("HOME", self.home.path()).env("USERPROFILE", self.home.path());
+        command.envs(std::env::var("SYSTEMROOT").map(|root| ("SYSTEMROOT", root)));
+        command.stdin(Pipe::piped()).stdout(Pipe::piped()).stderr(Pipe::piped()).kill_on_drop(true);
+        command
+    }
+
+    pub async fn run(&self, args: &[&str]) -> Ran {
+        self.run_with_input(args, b"").await
+    }
+
+    pub async fn run_with_input(&self, args: &[&str], input: &[u8]) -> Ran {
+        let mut child = self.command(args).spawn().unwrap();
+        // It may have refused and gone before reading all of it.
+        let _ = child.stdin.take().unwrap().write_all(input).await;
+        let output = soon(child.wait_with_output()).await.unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Ran { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+}
+
+#[derive(Debug)]
+pub struct Ran {
+    pub code: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Ran {
+    #[track_caller]
+    pub fn ok(&self) -> &str {
+        assert_eq!(self.code, 0, "{self:?}");
+        &self.stdout
+    }
+
+    #[track_caller]
+    pub fn failed(&self) -> &str {
+        assert_ne!(self.code, 0, "{self:?}");
+        &self.stderr
+    }
+
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+}
+
+/// A JSON-RPC response.
+#[derive(Debug)]
+pub struct Answer(pub Value);
+
+impl Answer {
+    #[track_caller]
+    pub fn result(&self) -> &Value {
+        self.0.get("result").unwrap_or_else(|| panic!("{self:?}"))
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.result()["isError"] == true
+    }
+
+    #[track_caller]
+    fn only_text(&self, is_error: bool) -> &str {
+        assert_eq!(
+            (self.is_error(), self.result()["content"].as_array().unwrap().len()),
+            (is_error, 1),
+            "{self:?}"
+        );
+        self.result()["content"][0]["text"].as_str().unwrap()
+    }
+
+    #[track_caller]
+    pub fn text(&self) -> &str {
+        self.only_text(false)
+    }
+
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        serde_json::from_str(self.text()).unwrap()
+    }
+
+    /// A tool error, which is text alone.
+    #[track_caller]
+    pub fn error(&self) -> &str {
+        assert!(self.result().get("structuredContent").is_none());
+        self.only_text(true)
+    }
+
+    #[track_caller]
+    pub fn protocol_error(&self) -> &str {
+        self.0["error"]["message"].as_str().unwrap_or_else(|| panic!("{self:?}"))
+    }
+
+    /// The names in a list such as `tools` or `prompts`.
+    pub fn names(&self, list: &str) -> Vec<String> {
+        column(&self.result()[list], "name")
+    }
+}
+
+#[track_caller]
+pub fn column(rows: &Value, name: &str) -> Vec<String> {
+    rows.as_array().unwrap().iter().map(|row| row[name].as_str().unwrap().to_owned()).collect()
+}
+
+pub fn message(method: &str, params: Value) -> Value {
+    json!({"jsonrpc": "2.0", "id": 1, "method": method, "params": params})
+}
+
+pub fn call(tool: &str, arguments: Value) -> Value {
+    message("tools/call", json!({"name": tool, "arguments": arguments}))
+}
+
+pub fn handshake(version: &str) -> Value {
+    let client = json!({"name": "test", "version": "1"});
+    message("initialize", json!({"protocolVersion": version, "capabilities": {}, "clientInfo": client}))
+}
+
+/// The message as revision 2026-07-28 sends it.
+pub fn modern(mut message: Value) -> Value {
+    let meta = &mut message["params"]["_meta"];
+    meta["io.modelcontextprotocol/protocolVersion"] = "2026-07-28".into();
+    meta["io.modelcontextprotocol/clientCapabilities"] = json!({});
+    message
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in {text:?}");
+    }
+}
+
+pub async fn soon<T>(work: impl Future<Output = T>) -> T {
+    tokio::time::timeout(PATIENCE, work).await.expect("ran out of patience")
+}
+
+pub async fn until(holds: impl Fn() -> bool) {
+    soon(async {
+        while !holds() {
+            tokio::time::sleep(Duration::from_millis(10)).await;
+        }
+    })
+    .await;
+}
+
+pub async fn pause(milliseconds: u64) {
+    tokio::time::sleep(Duration::from_millis(milliseconds)).await;
+}
+
+/// A running server and what it writes to stderr.
+pub struct Process {
+    child: tokio::process::Child,
+    log: std::sync::Arc<std::sync::Mutex<String>>,
+    log_reader: tokio::task::JoinHandle<()>,
+    _launch: Launch,
+}
+
+impl Process {
+    fn start(mut command: Command, launch: &Launch) -> Self {
+        use tokio::io::AsyncBufReadExt;
+        let mut child = command.spawn().unwrap();
+        let mut lines = tokio::io::BufReader::new(child.stderr.take().unwrap()).lines();
+        let log = std::sync::Arc::<std::sync::Mutex<String>>::default();
+        let written = log.clone();
+        let log_reader = tokio::spawn(async move {
+            while let Ok(Some(line)) = lines.next_line().await {
+                written.lock().unwrap().extend([&line, "\n"]);
+            }
+        });
+        Self { child, log, log_reader, _launch: launch.clone() }
+    }
+
+    pub fn log(&self) -> String {
+        self.log.lock().unwrap().clone()
+    }
+
+    #[cfg(unix)]
+    pub fn terminate(&self) {
+        let kill = format!("kill -TERM {}", self.child.id().unwrap());
+        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    }
+
+    /// Waits for the exit, and for the log to be complete.
+    pub async fn exit_code(&mut self) -> Option<i32> {
+        let status = soon(self.child.wait()).await.unwrap();
+        until(|| self.log_reader.is_finished()).await;
+        status.code()
+    }
+
+    /// The most memory that it has held, where the system tells.
+    pub fn peak_megabytes(&self) -> Option<u64> {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id()?)).ok()?;
+        let line = status.lines().find(|line| line.starts_with("VmHWM"))?;
+        Some(line.split_whitespace().nth(1)?.parse::<u64>().ok()? / 1000)
+    }
+}

@@ -1,0 +1,67 @@
+//! The rules that real hosts hold a tool to. The importer's property tests use them too.
+
+use serde_json::Value;
+
+const KEYWORDS: [&str; 16] = [
+    "type",
+    "description",
+    "properties",
+    "required",
+    "items",
+    "enum",
+    "default",
+    "format",
+    "minimum",
+    "maximum",
+    "exclusiveMinimum",
+    "exclusiveMaximum",
+    "minLength",
+    "maxLength",
+    "minItems",
+    "maxItems",
+];
+const TYPES: [&str; 6] = ["object", "array", "string", "integer", "number", "boolean"];
+const FORMATS: [&str; 9] = ["date", "date-time", "time", "email", "hostname", "ipv4", "ipv6", "uri", "uuid"];
+
+pub fn assert_name(name: &str) {
+    let is_snake_case = name.starts_with(|c: char| c.is_ascii_lowercase())
+        && name.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_');
+    assert!(is_snake_case && name.len() <= 40, "{name}");
+}
+
+pub fn assert_root(schema: &Value) {
+    assert!(schema["type"] == "object" && schema["properties"].is_object(), "{schema}");
+    assert_schema(schema);
+    assert!(
+        jsonschema::draft7::meta::is_valid(schema) && jsonschema::draft202012::meta::is_valid(schema),
+        "{schema}"
+    );
+}
+
+fn assert_schema(schema: &Value) {
+    let keywords = schema.as_object().unwrap();
+    assert!(
+        keywords.iter().all(|(keyword, value)| KEYWORDS.contains(&keyword.as_str()) && !value.is_null()),
+        "{schema}"
+    );
+    assert!(TYPES.iter().any(|name| schema["type"] == *name), "{schema}");
+    assert!(
+        keywords.get("format").is_none_or(|format| FORMATS.iter().any(|name| format == name)),
+        "{schema}"
+    );
+    assert_eq!(schema["type"] == "array", keywords.contains_key("items"), "{schema}");
+    let listed = |keyword| schema[keyword].as_array().into_iter().flatten();
+    assert!(listed("enum").all(Value::is_string), "{schema}");
+    assert!(
+        listed("required").all(|name| schema["properties"].get(name.as_str().unwrap()).is_some()),
+        "{schema}"
+    );
+    for (name, property) in schema["properties"].as_object().into_iter().flatten() {
+        assert!(
+            (1..=64).contains(&name.len())
+                && name.chars().all(|c| c.is_ascii_alphanumeric() || "_.-".contains(c))
+        );
+        assert_schema(property);
+    }
+    keywords.get("items").into_iter().for_each(assert_schema);
+}
