@@ -16,7 +16,7 @@ use crate::{
     config::{self, Config, Flags, values},
     hosts::{ConfigFile, Entry, Host, Launch, Saved, Secret},
     openapi::source::Source,
-    tools::{Library, Origin, Sources, Toolset},
+    tools::{Fetching, Library, Origin, Sources, Toolset},
     util::file::Folders,
 };
 
@@ -286,7 +286,7 @@ fn about_key(host: Host, secret: &Secret, config: &Config) -> String {
 
 /// Also shows that a document given by path can be read. Nothing is fetched.
 fn tool_count_warning(host: Host, config: &Config, launch: &Launch) -> Fallible<Option<String>> {
-    let sources = Sources { refresh: None, ..config.sources() };
+    let sources = Sources { fetching: Fetching::Never, ..config.sources() };
     let library = Library::open(&sources)?;
     let catalog = library.current();
     let known = catalog.visible(config.filter).count();

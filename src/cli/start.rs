@@ -7,7 +7,7 @@ use crate::{
     config::{self, Config},
     demo,
     openapi::source::Source,
-    tools::{Library, Toolbox},
+    tools::{Fetching, Library, Toolbox},
 };
 
 pub const KEY_IN_ENVIRONMENT: &str = "set it as LOYALTYVIP_API_KEY in this server's settings (`loyaltyvip-mcp install HOST` does that), then restart the app";
@@ -22,6 +22,7 @@ pub async fn toolbox(config: &Config, key_home: &'static str) -> Result<Toolbox,
     if config.is_demo() && config.openapi.is_none() {
         // The demo's address changes with each start, so a cached copy would never be read.
         (sources.openapi, sources.cache_folder) = (Source::Url(base_url.join("/openapi.json")?), None);
+        sources.fetching = Fetching::Once;
     }
     let library = Library::open(&sources)?;
     Ok(Toolbox {

@@ -18,7 +18,7 @@ use self::values::Parsed;
 use crate::{
     api::{self, Credential, key},
     openapi::source::Source,
-    tools::{Filter, Sources},
+    tools::{Fetching, Filter, Sources},
     transport::http,
     util::{file::Folders, text},
 };
@@ -136,7 +136,7 @@ impl Config {
             openapi: chosen(&self.openapi, api::OPENAPI_URL),
             reference: chosen(&self.reference, api::REFERENCE_URL),
             cache_folder: Folders::of_this_user().cache().map(|folder| folder.join(env!("CARGO_PKG_NAME"))),
-            refresh: Some(self.refresh),
+            fetching: Fetching::Every(self.refresh),
         }
     }
 }

@@ -194,12 +194,10 @@ impl ServerHandler for Server {
     /// rmcp sends here what it could not parse, known methods included.
     async fn on_custom_request(&self, request: CustomRequest, _: Context) -> Reply<CustomResult> {
         Err(match request.method.as_str() {
-            method @ ("prompts/get" | "resources/read" | "completion/complete" | "initialize") => {
-                ErrorData::invalid_params(
-                    format!("The params of {method} lack a required field or have one of the wrong type"),
-                    None,
-                )
-            }
+            method @ ("prompts/get" | "resources/read" | "completion/complete") => ErrorData::invalid_params(
+                format!("The params of {method} lack a required field or have one of the wrong type"),
+                None,
+            ),
             _ => ErrorData::new(ErrorCode::METHOD_NOT_FOUND, "Method not found", None),
         })
     }

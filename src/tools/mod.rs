@@ -11,7 +11,7 @@ mod sets;
 mod tool;
 
 pub use call::{Context, Output, Toolbox};
-pub use catalog::{Catalog, Library, SourceStatus, Sources};
+pub use catalog::{Catalog, Fetching, Library, SourceStatus, Sources};
 pub use error::Error;
 pub use filter::{Filter, Toolset};
 pub use sets::{Directory, State, suggest};

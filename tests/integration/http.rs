@@ -40,7 +40,8 @@ async fn a_trailing_slash_is_served_and_not_redirected() {
 
 #[tokio::test]
 async fn a_handshake_on_one_replica_is_not_needed_on_another() {
-    let (first, second) = (Launch::demo().http().await, Launch::demo().http().await);
+    let launch = Launch::demo().args(&["--openapi", "http://127.0.0.1:9"]);
+    let (first, second) = (launch.http().await, launch.http().await);
     let hello = first.post("/mcp", &[], &handshake("2025-06-18")).await;
     assert_eq!(
         (hello.header("mcp-session-id"), &hello.answer().result()["capabilities"]["tools"]),

@@ -27,8 +27,16 @@ pub struct Sources {
     pub openapi: Source,
     pub reference: Source,
     pub cache_folder: Option<PathBuf>,
-    /// `None` fetches nothing, and makes do with cached copies.
-    pub refresh: Option<Duration>,
+    pub fetching: Fetching,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fetching {
+    /// Makes do with cached copies.
+    Never,
+    /// For a document that cannot change.
+    Once,
+    Every(Duration),
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -94,7 +102,10 @@ struct Kind<T> {
 impl Library {
     /// Never waits for the network.
     pub fn open(sources: &Sources) -> Result<Arc<Self>, BadFile> {
-        let refresh = sources.refresh.filter(|_| matches!(sources.openapi, Source::Url(_)));
+        let refresh = match (&sources.openapi, sources.fetching) {
+            (Source::Url(_), Fetching::Every(refresh)) => Some(refresh),
+            _ => None,
+        };
         let library = Arc::new(Self { refresh, ..Self::new(sets::built_in()) });
         let openapi = Kind {
             setting: "openapi",
@@ -188,8 +199,8 @@ impl Library {
                 let cached = remote.cached();
                 let status = SourceStatus::Fetching { cached: cached.is_some() };
                 self.update(&kind, cached, status);
-                if let Some(refresh) = sources.refresh {
-                    tokio::spawn(self.clone().keep_fresh(kind, remote, refresh));
+                if sources.fetching != Fetching::Never {
+                    tokio::spawn(self.clone().keep_fresh(kind, remote, sources.fetching));
                 }
             }
         }
@@ -200,7 +211,7 @@ impl Library {
         self: Arc<Self>,
         kind: Kind<T>,
         mut remote: Remote<T>,
-        refresh: Duration,
+        fetching: Fetching,
     ) {
         let mut last_failure = None;
         loop {
@@ -216,6 +227,7 @@ impl Library {
                 );
             }
             self.update(&kind, content, failure.clone().map_or(SourceStatus::Read, SourceStatus::Failed));
+            let Fetching::Every(refresh) = fetching else { return };
             let pause = if failure.is_some() { refresh.min(RETRY_AFTER_FAILURE) } else { refresh };
             last_failure = failure;
             tokio::time::sleep(pause).await;

@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 
-pub use library::{Library, SourceStatus, Sources};
+pub use library::{Fetching, Library, SourceStatus, Sources};
 pub use search::Hit;
 
 use super::{Error, Filter, Tool, filter::Hidden, tool::Runs};
