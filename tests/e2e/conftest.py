@@ -1,0 +1,103 @@
+"""Checks against other people's software: official clients, the conformance suite, nginx and packaging tools."""
+
+import contextlib
+import json
+import os
+import re
+import socket
+import subprocess
+import tempfile
+import threading
+import time
+from dataclasses import dataclass
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent.parent
+BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release/loyaltyvip-mcp"
+NODE = HERE / "node_modules/.bin/node"
+
+# Every request here is for loopback, and no setting of the person running this may leak in.
+os.environ["NO_PROXY"] = os.environ["no_proxy"] = ",".join(["127.0.0.1", "localhost", os.environ.get("NO_PROXY", "")])
+for variable in [name for name in os.environ if name.startswith("LOYALTYVIP_")]:
+    del os.environ[variable]
+
+
+def run(*command, **options):
+    """The command's output. It must succeed."""
+    done = subprocess.run(command, capture_output=True, text=True, timeout=1800, **{"input": ""} | options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def until(holds):
+    deadline = time.monotonic() + 60
+    while not (result := holds()):
+        assert time.monotonic() < deadline, "ran out of patience"
+        time.sleep(0.02)
+    return result
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen
+    log_path: Path
+
+    def printed(self, pattern):
+        return until(lambda: re.search(pattern, self.log_path.read_text()))[1]
+
+    @property
+    def url(self):
+        return self.printed(r"Serving MCP at (\S+)\n")
+
+    @property
+    def key(self):
+        return self.printed(r"Demo key: (\S+)\n")
+
+
+@contextlib.contextmanager
+def running(*command):
+    with tempfile.NamedTemporaryFile() as log:
+        process = subprocess.Popen(command, stderr=log)
+        try:
+            yield Server(process, Path(log.name))
+        finally:
+            process.terminate()
+            process.wait(60)
+
+
+@pytest.fixture(scope="session")
+def demo():
+    with running(BINARY, "http", "--demo", "--listen", "127.0.0.1:0") as server:
+        yield server
+
+
+@contextlib.contextmanager
+def scripted_api(answer):
+    """An API on loopback. `answer` gets each request's method, target, Authorization header and body."""
+
+    class Handler(BaseHTTPRequestHandler):
+        protocol_version = "HTTP/1.1"
+
+        def do_GET(self):
+            body = json.loads(self.rfile.read(int(self.headers.get("content-length", 0))) or "null")
+            reply = json.dumps(answer(self.command, self.path, self.headers["authorization"], body)).encode()
+            self.wfile.write(b"HTTP/1.1 200 OK\r\nContent-Length: %d\r\n\r\n%s" % (len(reply), reply))
+
+        do_POST = do_GET
+
+    class Api(ThreadingHTTPServer):
+        request_queue_size = 256
+
+    with Api(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
