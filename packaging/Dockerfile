@@ -3,7 +3,6 @@
 FROM rust:1.95-bookworm AS build
 WORKDIR /source
 COPY Cargo.toml Cargo.lock ./
-COPY benches/floor.rs benches/
 COPY src src
 RUN cargo build --release --locked
 
