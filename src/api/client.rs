@@ -57,13 +57,14 @@ impl Client {
 
     /// Dropping the future stops the request and its retries.
     pub async fn send(&self, request: &Request, call: &Call) -> Result<Reply, Error> {
-        // Boxed, so that a cache hit does not carry the state of a request that it never makes.
+        // Both ways are boxed, so that neither carries the other's state from task to task.
         let fetch = |key| Box::pin(self.send_with_retries(request, key, call));
-        if request.public {
-            let shared = self.cache.get(&request.target, || fetch(None));
-            return timeout_at(call.deadline, shared).await.unwrap_or(Err(Error::TimedOut));
+        if !request.public {
+            return fetch(Some(call.credential.as_ref().map_err(|why| Error::NoKey(*why))?)).await;
         }
-        fetch(Some(call.credential.as_ref().map_err(|why| Error::NoKey(*why))?)).await
+        let shared =
+            Box::pin(timeout_at(call.deadline, self.cache.get(&request.target, move || fetch(None))));
+        shared.await.unwrap_or(Err(Error::TimedOut))
     }
 
     async fn send_with_retries(
@@ -111,7 +112,10 @@ impl Client {
 
     async fn attempt(&self, request: &Request, key: Option<&ApiKey>, call: &Call) -> Result<Reply, Error> {
         let http = self.http.get_or_try_init(|| Box::pin(http::client_for(&self.base_url))).await;
-        let url = format!("{}{}", self.base_url.as_str().trim_end_matches('/'), request.target);
+        let (path, query) = request.target.split_once('?').unzip();
+        let mut url = self.base_url.clone();
+        url.set_path(&[self.base_url.path().trim_end_matches('/'), path.unwrap_or(&request.target)].concat());
+        url.set_query(query);
         let method = if request.body.is_some() { Method::POST } else { Method::GET };
         let mut builder = http.map_err(Error::Unreachable)?.request(method, url).header(ACCEPT, JSON);
         if let Some(key) = key {

@@ -47,8 +47,7 @@ impl ApiKey {
 
     /// Whether it is `lvip_live_<hex>`. Other `lvip_` keys are forwarded too: the API is the judge.
     pub fn has_documented_form(&self) -> bool {
-        let rest = self.expose().strip_prefix(LIVE_PREFIX);
-        rest.is_some_and(|hex| hex.chars().all(|c| c.is_ascii_hexdigit()))
+        self.expose().strip_prefix(LIVE_PREFIX).is_some_and(is_hex)
     }
 }
 
@@ -71,6 +70,11 @@ pub type Credential = Result<ApiKey, NoKey>;
 
 /// Finds the key in what was pasted: `Bearer …`, `KEY="…"`, the minted JSON, or a key wrapped over lines.
 pub fn parse(pasted: &str) -> Credential {
+    // Nearly every request brings just this.
+    let bare = pasted.strip_prefix("Bearer ").unwrap_or(pasted);
+    if bare.len() <= MAX_LENGTH && bare.strip_prefix(LIVE_PREFIX).is_some_and(is_hex) {
+        return Ok(ApiKey::new(bare.to_owned()));
+    }
     let visible: String = pasted.chars().filter(|c| !text::is_invisible(*c)).collect();
     let Some(start) = visible.find(PREFIX) else {
         let mut words = visible.split_whitespace().filter(|w| !w.eq_ignore_ascii_case("bearer"));
@@ -111,6 +115,10 @@ fn is_key_char(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_' || c == '-'
 }
 
+fn is_hex(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
 fn split_token(text: &str) -> (&str, &str) {
     text.split_at(text.find(|c| !is_key_char(c)).unwrap_or(text.len()))
 }
@@ -118,7 +126,7 @@ fn split_token(text: &str) -> (&str, &str) {
 /// The hex digits that follow a line break inside a key, and what follows them.
 fn wrapped_part(rest: &str) -> Option<(&str, &str)> {
     let (part, after) = split_token(rest.trim_start());
-    (!part.is_empty() && part.chars().all(|c| c.is_ascii_hexdigit())).then_some((part, after))
+    is_hex(part).then_some((part, after))
 }
 
 /// Replaces the caller's key, its secret part alone, and anything else shaped like a key.

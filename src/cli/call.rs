@@ -47,7 +47,7 @@ pub async fn run(config: &Config, Arguments { tool, json }: Arguments) -> Outcom
         Some(json) => parse(json)?,
     };
     let call = Arc::new(Call::new(start::credential(config), config.timeout));
-    match toolbox.call(&tool, arguments, Filter::EVERYTHING, &call, stop_signal()?).await {
+    match toolbox.call(&tool, arguments, Filter::EVERYTHING, &call, std::pin::pin!(stop_signal()?)).await {
         Ok(result) => output::print_json(&result.text)?,
         Err(error) => return Err(toolbox.explain(&error, &call).trim_end().into()),
     }

@@ -59,12 +59,12 @@ impl Server {
         let call = Arc::new(Call::new(caller.credential.clone(), toolbox.timeout).announcing_waits(announce));
         let _in_flight = self.0.metrics.as_ref().map(|metrics| metrics.in_flight());
 
-        let interrupt = async {
+        let interrupt = pin!(async {
             tokio::select! {
                 () = context.ct.cancelled() => {}
                 () = self.0.interrupt.cancelled() => {}
             }
-        };
+        });
         let mut running = pin!(toolbox.call(name, arguments, caller.narrowing, &call, interrupt));
         let outcome = match token.zip(waits) {
             None => running.await,

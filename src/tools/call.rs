@@ -1,6 +1,6 @@
 //! The call path: find the tool, check it is allowed, read its arguments, run it, shape the result.
 
-use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
+use std::{panic::AssertUnwindSafe, pin::pin, sync::Arc, time::Duration};
 
 use futures_util::FutureExt;
 use serde_json::Value;
@@ -58,12 +58,12 @@ impl Toolbox {
         arguments: Value,
         narrowing: Filter,
         call: &Arc<Call>,
-        interrupt: impl Future<Output = ()>,
+        interrupt: impl Future<Output = ()> + Unpin,
     ) -> Result<Output, Error> {
-        let running = AssertUnwindSafe(self.run(name, arguments, self.filter.and(narrowing), call));
+        let running = pin!(self.run(name, arguments, self.filter.and(narrowing), call));
         tokio::select! {
             biased;
-            outcome = running.catch_unwind() => outcome.unwrap_or(Err(Error::Panicked)),
+            outcome = AssertUnwindSafe(running).catch_unwind() => outcome.unwrap_or(Err(Error::Panicked)),
             () = interrupt => Err(Error::Interrupted),
         }
     }
@@ -77,7 +77,7 @@ impl Toolbox {
     ) -> Result<Output, Error> {
         let tool = match self.library.current().find(name, filter) {
             Err(Error::UnknownTool { .. } | Error::HiddenTool(..)) => {
-                self.library.settled().await.find(name, filter)
+                Box::pin(self.library.settled()).await.find(name, filter)
             }
             found => found,
         }?;

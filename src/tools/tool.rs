@@ -2,7 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use futures_util::{FutureExt, future::BoxFuture};
+use futures_util::{
+    FutureExt, TryFutureExt,
+    future::{self, BoxFuture},
+};
 use schemars::JsonSchema;
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -91,9 +94,11 @@ impl Tool {
         A: DeserializeOwned + JsonSchema,
         F: Future<Output = Result<String, Error>> + Send + 'static,
     {
-        let run = move |context, given| {
-            let running = arguments::typed(given).map(|arguments| run(context, arguments));
-            async { Ok(Answer { json: running?.await?, effect: Effect::Read }) }
+        let run = move |context, given| match arguments::typed(given) {
+            Ok(arguments) => {
+                run(context, arguments).map_ok(|json| Answer { json, effect: Effect::Read }).left_future()
+            }
+            Err(error) => future::err(error).right_future(),
         };
         Self::new(name, Fields::of::<A>(), Runs::NoAction, run).effect(Effect::Read)
     }

@@ -141,7 +141,7 @@ impl Endpoint {
         // rmcp insists on these, and many clients send something else. The Origin check has stopped forged forms.
         parts.headers.insert(ACCEPT, HeaderValue::from_static("application/json, text/event-stream"));
         parts.headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
-        let response = self.rmcp.handle(Request::from_parts(parts, Body::from(message))).await;
+        let response = Box::pin(self.rmcp.handle(Request::from_parts(parts, Body::from(message)))).await;
         in_our_envelope(response.map(Body::new)).await
     }
 }
