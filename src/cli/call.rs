@@ -11,7 +11,7 @@ use std::{
 use serde_json::Value;
 use tracing::level_filters::LevelFilter;
 
-use super::{Outcome, output, start};
+use super::{Outcome, log, output, start};
 use crate::{
     api::Call,
     config::Config,
@@ -36,7 +36,7 @@ pub struct Arguments {
 }
 
 pub async fn run(config: &Config, Arguments { tool, json }: Arguments) -> Outcome {
-    output::start_logging(config, LevelFilter::WARN);
+    log::start(config, LevelFilter::WARN);
     let toolbox = Arc::new(Toolbox {
         max_result_bytes: None,
         ..start::toolbox(config, "set it as LOYALTYVIP_API_KEY").await?

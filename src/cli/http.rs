@@ -2,9 +2,10 @@
 
 use std::process::ExitCode;
 
+use serde_json::json;
 use tracing::level_filters::LevelFilter;
 
-use super::{Outcome, output, start};
+use super::{Outcome, log, output, start};
 use crate::{
     api::key,
     config::{self, Config},
@@ -19,28 +20,27 @@ const KEY_IN_HEADER: &str = "have your MCP client send it in the header `Authori
 const SAMPLE_CALL: &str = r#"{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"search_casinos","arguments":{"state":"NV"}}}"#;
 
 pub async fn run(config: &Config, options: Options) -> Outcome {
-    output::start_logging(config, LevelFilter::INFO);
+    log::start(config, LevelFilter::INFO);
     let toolbox = start::toolbox(config, KEY_IN_HEADER).await?;
     let stop = stop_signal()?;
     let bound = Bound::new(options)?;
     let (url, metrics_url) = (bound.url()?, bound.metrics_url()?);
+    let sample_api = toolbox.api.base_url().as_str().trim_end_matches('/');
     if config.log_json {
         // A collector expects every line to be JSON, and an operator the address at any level.
-        output::tell(
-            serde_json::json!({"level": "INFO", "message": "serving", "url": url.as_str(), "metrics_url": metrics_url.map(String::from)}),
-        );
+        let demo = config.is_demo().then(|| json!({"sample_api": sample_api, "key": demo::KEY}));
+        let metrics = metrics_url.map(String::from);
+        output::tell(json!({"message": "serving", "url": url.as_str(), "metrics": metrics, "demo": demo}));
     } else {
         output::tell(format_args!("Serving MCP at {url}"));
         metrics_url.iter().for_each(|url| output::tell(format_args!("Metrics at {url}")));
-    }
-    if config.is_demo() && !config.log_json {
-        output::tell(format_args!(
-            "{}\nSample API: {}\nDemo key: {key}\nTry:\n\
-             curl -s {url} -H 'Authorization: Bearer {key}' -H 'Content-Type: application/json' -d '{SAMPLE_CALL}'",
-            demo::NOTICE,
-            toolbox.api.base_url().as_str().trim_end_matches('/'),
-            key = demo::KEY,
-        ));
+        if config.is_demo() {
+            let (notice, key) = (demo::NOTICE, demo::KEY);
+            output::tell(format_args!(
+                "{notice}\nSample API: {sample_api}\nDemo key: {key}\nTry:\n\
+                 curl -s {url} -H 'Authorization: Bearer {key}' -H 'Content-Type: application/json' -d '{SAMPLE_CALL}'"
+            ));
+        }
     }
     if config::environment_key().is_ok() {
         tracing::warn!("{} is ignored: over HTTP each caller sends their own key", key::VARIABLE);

@@ -4,6 +4,7 @@ mod call;
 mod doctor;
 mod http;
 mod install;
+mod log;
 mod output;
 mod start;
 mod stdio;
@@ -117,10 +118,11 @@ fn on_a_runtime(cli: Cli) -> Outcome {
     } else {
         tokio::runtime::Builder::new_current_thread()
     };
-    let runtime = builder.enable_all().build()?;
+    let runtime = builder.enable_all().on_thread_park(log::flush).build()?;
     let outcome = runtime.block_on(dispatch(cli));
     // A name lookup that hangs must not hold up the exit.
     runtime.shutdown_background();
+    log::flush();
     outcome
 }
 

@@ -4,11 +4,11 @@ use std::{io::IsTerminal, process::ExitCode};
 
 use tracing::level_filters::LevelFilter;
 
-use super::{Outcome, output, start};
+use super::{Outcome, log, output, start};
 use crate::{api::key::NoKey, config::Config, transport};
 
 pub async fn run(config: &Config) -> Outcome {
-    output::start_logging(config, LevelFilter::INFO);
+    log::start(config, LevelFilter::INFO);
     let toolbox = start::toolbox(config, start::KEY_IN_ENVIRONMENT).await?;
     let credential = start::credential(config);
     if let Some(why) = credential.as_ref().err().filter(|why| **why != NoKey::Missing) {

@@ -4,11 +4,11 @@ use std::process::ExitCode;
 
 use tracing::level_filters::LevelFilter;
 
-use super::{Outcome, output, start};
+use super::{Outcome, log, output, start};
 use crate::{api::Scope, config::Config, server::listing, tools::Origin};
 
 pub async fn run(config: &Config, as_json: bool) -> Outcome {
-    output::start_logging(config, LevelFilter::WARN);
+    log::start(config, LevelFilter::WARN);
     let toolbox = start::toolbox(config, start::KEY_IN_ENVIRONMENT).await?;
     let catalog = toolbox.library.settled().await;
     let listed = listing::tools(&catalog, config.filter);
