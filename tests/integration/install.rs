@@ -109,7 +109,7 @@ async fn for_each_host_the_written_entry_serves_a_call_and_uninstall_restores_th
         let args: Vec<_> =
             entry["args"].as_array().unwrap().iter().map(|arg| arg.as_str().unwrap()).collect();
         let mut server = Launch::offline().args(&args).stdio().await;
-        assert_eq!(server.tools().await.names("tools").len(), 7);
+        assert_eq!(server.tools().await.names("tools"), built_in(&["account", "tax"], true));
         assert_has(server.call("get_tiers", json!({})).await.text(), &["Mesa Rewards"]);
 
         config.uninstall().await;
@@ -229,6 +229,9 @@ async fn a_remote_entry_has_each_hosts_form_and_secret_mechanism() {
         assert_eq!(config.root()["inputs"][0]["password"] == true, host == "vscode");
         assert_has(config.install("", &settings).await.ok(), &["nothing was changed"]);
     }
+    let with_timeout =
+        Config::new("cursor", "").install(KEY, &[&settings[..], &["--timeout", "9"]].concat()).await;
+    assert!(with_timeout.code == 0 && with_timeout.stderr.contains("--timeout is not carried over"));
     assert_has(Config::new("claude-desktop", "").install(KEY, &settings).await.failed(), &["Connectors"]);
     assert_has(
         Config::new("cursor", "").install(KEY, &["--url", "http://mcp.example.com"]).await.failed(),

@@ -1,19 +1,19 @@
 //! `install` and `uninstall`.
 
+mod launch;
+mod secret;
+
 use std::{
     error::Error,
-    io::{self, IsTerminal},
+    io,
     path::{Path, PathBuf},
     process::ExitCode,
 };
 
 use super::{Outcome, output};
 use crate::{
-    api::{
-        self, ApiKey,
-        key::{self, NoKey},
-    },
-    config::{self, Config, Flags, values},
+    api,
+    config::{Config, Flags},
     hosts::{ConfigFile, Entry, Host, Launch, Saved, Secret},
     openapi::source::Source,
     tools::{Fetching, Library, Origin, Sources, Toolset},
@@ -26,7 +26,6 @@ Examples:
   loyaltyvip-mcp install cursor --toolsets directory,account --read-only
   loyaltyvip-mcp install vscode --config .vscode/mcp.json --demo
   loyaltyvip-mcp install claude-code --url https://loyaltyvip.com/mcp";
-const SWITCHES: [&str; 3] = ["demo", "read-only", "allow-insecure-upstream"];
 /// The API has about 70 actions, of which 7 are built in.
 const EXPECTED_LEARNED: usize = 63;
 
@@ -66,8 +65,8 @@ pub fn install(config: &Config, flags: &Flags, Install { target, url }: Install)
     let Some(host) = target.host else { return list_hosts("install") };
     let path = target.path(host)?;
     let launch = match url {
-        Some(url) => remote(host, &url, config, flags)?,
-        None => local(config, flags)?,
+        Some(url) => launch::remote(host, &url, config, flags)?,
+        None => launch::local(config, flags)?,
     };
     let snippet = snippet(host, &path, &launch, config)?;
     let by_hand = |error: &dyn Error| {
@@ -83,14 +82,14 @@ pub fn install(config: &Config, flags: &Flags, Install { target, url }: Install)
     } else {
         let mut file = ConfigFile::open(host, &path).map_err(|error| by_hand(&error))?;
         let old = file.entry().map(|(_, entry)| entry).unwrap_or_default();
-        let secret = choose_secret(host, &launch, old.secret(), config)?;
+        let secret = secret::choose(host, &launch, old.secret(), config)?;
         file.put(&old.clone().launching(host, &launch, &secret)).map_err(|error| by_hand(&error))?;
         let saved = file.save().map_err(|error| by_hand(&error))?;
         report(&file, &path, &saved)?;
         if old.is_vendors() {
             output::print("It replaces the entry for the vendor's npx server.")?;
         }
-        output::print(about_key(host, &secret, config))?;
+        output::print(secret::explain(host, &secret, config))?;
         output::print(format_args!(
             "Next: quit {} completely and start it again. Then ask: \"Which casinos in Nevada have a rewards program?\"",
             host.title()
@@ -142,106 +141,9 @@ fn list_hosts(command: &str) -> Outcome {
     Ok(ExitCode::SUCCESS)
 }
 
-fn local(config: &Config, flags: &Flags) -> Fallible<Launch> {
-    let text = |path: PathBuf| {
-        path.into_os_string()
-            .into_string()
-            .map_err(|path| format!("{} is not valid Unicode; move it", path.display()))
-    };
-    let mut args = Vec::new();
-    for (name, mut value) in flags.given() {
-        if SWITCHES.contains(&name.as_str()) {
-            args.extend(values::switch(&value)?.then(|| format!("--{name}")));
-            continue;
-        }
-        // The host starts the server in a folder of its own choosing.
-        if let ("openapi" | "reference", Ok(Source::File(path))) =
-            (name.as_str(), values::source(&value, config.allow_insecure))
-        {
-            value = text(std::path::absolute(path)?)?;
-        }
-        args.extend([format!("--{name}"), value]);
-    }
-    Ok(Launch::Local { command: text(std::env::current_exe()?)?, args })
-}
-
-fn remote(host: Host, url: &str, config: &Config, flags: &Flags) -> Fallible<Launch> {
-    if host == Host::ClaudeDesktop {
-        return Err("Claude Desktop's config has no remote entries. Add the URL in its Settings, under Connectors, or leave out --url".into());
-    }
-    let carried = ["toolsets", "read-only", "allow-insecure-upstream", "log-level", "log-format"];
-    if let Some((name, _)) = flags.given().into_iter().find(|(name, _)| !carried.contains(&name.as_str())) {
-        return Err(format!(
-            "--{name} is for the remote server's operator to set. With --url, leave it and its variable out"
-        )
-        .into());
-    }
-    let mut url =
-        values::secure_url(url, config.allow_insecure).map_err(|problem| format!("--url: {problem}"))?;
-    let narrowing = [
-        config.filter.toolset_names().map(|names| format!("toolsets={names}")),
-        config.filter.read_only.then(|| "read_only=true".to_owned()),
-    ];
-    let query: Vec<_> =
-        url.query().map(str::to_owned).into_iter().chain(narrowing.into_iter().flatten()).collect();
-    url.set_query(Some(query.join("&")).filter(|query| !query.is_empty()).as_deref());
-    Ok(Launch::Remote(url))
-}
-
-/// The way to give a host the key without writing it down, where there is one.
-///
-/// An app started from the desktop does not see the shell's variables, so local entries do not rely on them.
-fn own_mechanism(host: Host, launch: &Launch) -> Option<Secret> {
-    match (host, launch) {
-        (Host::Vscode, _) => Some(Secret::Input),
-        (Host::ClaudeCode | Host::Cursor | Host::Codex, Launch::Remote(_)) => Some(Secret::Variable),
-        _ => None,
-    }
-}
-
-/// A key from the environment comes first, then the one that the entry has, then one that is typed in.
-fn choose_secret(host: Host, launch: &Launch, kept: Secret, config: &Config) -> Fallible<Secret> {
-    let written = |key: ApiKey| Secret::Text(key.expose().to_owned());
-    let in_environment = match config::environment_key() {
-        _ if config.is_demo() => return Ok(kept),
-        Err(NoKey::Missing | NoKey::Placeholder) => None,
-        given => Some(given.map_err(|why| {
-            format!("{} is unusable: {why}. Copy the key again, or unset it", key::VARIABLE)
-        })?),
-    };
-    // These two hide their environment from a server unless a variable is listed.
-    let filters_environment = matches!((host, launch), (Host::Codex | Host::Gemini, Launch::Local { .. }));
-    Ok(match in_environment {
-        Some(key) => own_mechanism(host, launch).unwrap_or_else(|| written(key)),
-        None if kept != Secret::None => kept,
-        None if host == Host::Vscode => Secret::Input,
-        None => ask_for_key()?.map(written).unwrap_or(if filters_environment {
-            Secret::Variable
-        } else {
-            Secret::None
-        }),
-    })
-}
-
-fn ask_for_key() -> io::Result<Option<ApiKey>> {
-    if !io::stdin().is_terminal() {
-        return Ok(None);
-    }
-    output::tell(format_args!("To see your own records you need a key from {}.", api::KEYS_URL));
-    loop {
-        match key::parse(&rpassword::prompt_password(
-            "Paste it (nothing will show), or press Enter to skip: ",
-        )?) {
-            Ok(key) => return Ok(Some(key)),
-            Err(NoKey::Missing) => return Ok(None),
-            Err(why) => output::tell(format_args!("That is not a key: {why}.")),
-        }
-    }
-}
-
 /// The entry in a file of its own. It is built afresh, so it holds neither our key nor anything else of the user's.
 fn snippet(host: Host, path: &Path, launch: &Launch, config: &Config) -> Fallible<String> {
-    let secret = own_mechanism(host, launch).unwrap_or(Secret::Text("lvip_live_...".to_owned()));
+    let secret = secret::own_mechanism(host, launch).unwrap_or(Secret::Text("lvip_live_...".to_owned()));
     let mut file = ConfigFile::empty(host, path);
     file.put(&Entry::default().launching(
         host,
@@ -263,24 +165,6 @@ fn report(file: &ConfigFile, path: &Path, saved: &Saved) -> io::Result<()> {
                 if file.is_oddly_encoded() { "\nIt is now plain UTF-8, which every host reads." } else { "" };
             output::print(format_args!("Changed {path}\nBackup: {}{encoding}", backup.display()))
         }
-    }
-}
-
-fn about_key(host: Host, secret: &Secret, config: &Config) -> String {
-    match secret {
-        _ if config.is_demo() => "The demo needs no key. Everything that it shows is fictional.".to_owned(),
-        Secret::Input => "VS Code will ask for your key once, and keep it in its secret store.".to_owned(),
-        Secret::Text(text) if key::parse(text).is_ok() => {
-            "Your key is in that file, so do not share or commit it.".to_owned()
-        }
-        Secret::Text(_) => "The entry's key setting was kept as it was.".to_owned(),
-        Secret::Variable => {
-            format!("No key was written: set {} wherever {} starts.", key::VARIABLE, host.title())
-        }
-        Secret::None => format!(
-            "There is no key, so only the casino directory will work. To add one from {}, run this again.",
-            api::KEYS_URL
-        ),
     }
 }
 
