@@ -51,8 +51,9 @@ impl Call {
         lock(&self.trace).clone()
     }
 
-    pub fn time_left(&self) -> Duration {
-        self.deadline.saturating_duration_since(Instant::now())
+    /// How long a wait may be. A write sent at the last moment would only end in doubt.
+    pub(super) fn time_to_spare(&self) -> Duration {
+        self.deadline.saturating_duration_since(Instant::now() + self.timeout / 20)
     }
 
     /// When to give up on one attempt at a read, so as to leave time for another.

@@ -90,7 +90,7 @@ impl Client {
             in_doubt = outcome.as_ref().is_err_and(|error| in_doubt || error.leaves_doubt());
             call.note_doubt(write.filter(|_| in_doubt));
             let Err(error) = &outcome else { return outcome };
-            match self.retries.pause(error, request.effect, retries, call.time_left()) {
+            match self.retries.pause(error, request.effect, retries, call.time_to_spare()) {
                 Some(pause) => call.wait(pause).await,
                 None => return outcome,
             }
@@ -101,7 +101,7 @@ impl Client {
     /// After a 429, the key's other calls wait here and do not ask again.
     async fn wait_out_throttle(&self, key: Option<&ApiKey>, call: &Call) -> Result<(), Error> {
         while let Some(wait) = self.standings.wait_left(key.map(ApiKey::fingerprint)) {
-            if wait >= call.time_left() {
+            if wait >= call.time_to_spare() {
                 let message = "the API asked for a pause, so the request was not sent".to_owned();
                 return Err(Error::RateLimited { message, wait: Some(wait) });
             }

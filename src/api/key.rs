@@ -140,9 +140,8 @@ pub fn redact<'a>(text: &'a str, own: Option<&ApiKey>) -> Cow<'a, str> {
             let (before, from_key) = rest.split_at(at);
             let (token, after) = split_token(from_key);
             // A message may have clipped a key on its way here.
-            let is_clipped = token.len() > LIVE_PREFIX.len() && after.starts_with('…');
-            let is_key = is_clipped
-                || token.len() >= LIVE_PREFIX.len() + SECRET_LENGTH
+            let least = if after.starts_with('…') { 1 } else { SECRET_LENGTH };
+            let is_key = token.strip_prefix(LIVE_PREFIX).is_some_and(|secret| secret.len() >= least)
                 || own.is_some_and(|own| token.contains(own));
             out.push_str(before);
             out.push_str(if is_key { REDACTED } else { token });
@@ -209,6 +208,15 @@ mod tests {
         ] {
             assert_eq!(parse(pasted).unwrap_err(), why, "{pasted:?}");
         }
+    }
+
+    #[test]
+    fn only_keys_are_redacted() {
+        let text = format!("lvip_share_0123456789abcdef0123 lvip_live_... {KEY} lvip_live_01…");
+        assert_eq!(
+            redact(&text, None),
+            "lvip_share_0123456789abcdef0123 lvip_live_... [redacted key] [redacted key]…"
+        );
     }
 
     #[test]

@@ -26,13 +26,7 @@ impl Policy {
     }
 
     /// The pause before another attempt, or `None` where the error is final.
-    pub fn pause(
-        &self,
-        error: &Error,
-        effect: Effect,
-        retries: u32,
-        time_left: Duration,
-    ) -> Option<Duration> {
+    pub fn pause(&self, error: &Error, effect: Effect, retries: u32, spare: Duration) -> Option<Duration> {
         let worth_retrying = match error {
             Error::RateLimited { .. } | Error::Api { code: Code::InternalError, .. } => true,
             Error::Api { .. } | Error::Gateway { .. } | Error::Lost(_) | Error::TimedOut => {
@@ -47,7 +41,7 @@ impl Policy {
             Error::RateLimited { wait: Some(wait), .. } => (*wait, !wait.is_zero()),
             _ => (backoff(retries), false),
         };
-        (pause < time_left && (api_set_the_pace || self.budget.withdraw())).then_some(pause)
+        (pause < spare && (api_set_the_pace || self.budget.withdraw())).then_some(pause)
     }
 }
 

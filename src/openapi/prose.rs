@@ -7,7 +7,7 @@ use crate::{api::Endpoint, util::text};
 
 const MAX_PASSAGE_BYTES: usize = 700;
 const MAX_HEADING_BYTES: usize = 120;
-const MAX_PASSAGES: usize = 10_000;
+pub const MAX_PASSAGES: usize = 10_000;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Passage {

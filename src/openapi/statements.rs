@@ -41,7 +41,11 @@ impl Stated {
         match endpoint {
             // It is documented to mix reads, writes and all four scopes, so no one statement fits them all.
             Endpoint::Player => Self::default(),
-            _ => Self::of_action(&[operation], None),
+            // Its scope may be only the least that any of its actions needs, so that does not make them reads.
+            _ => {
+                let stated = Self::of_action(&[operation], None);
+                Self { effect: stated.effect.filter(|_| says_it_reads(operation).is_some()), ..stated }
+            }
         }
     }
 

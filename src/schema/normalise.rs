@@ -5,7 +5,7 @@ use std::ptr;
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{Bounds, Fields, Kind, Problem, Resolver, Schema};
+use super::{Bounds, Fields, Kind, Problem, Resolver, Schema, scalar};
 use crate::util::{json::Object, text};
 
 /// Below this many levels, and where a schema contains itself, a value is free-form.
@@ -245,10 +245,11 @@ fn declared_type<'a>(parts: &[&'a Object], choices: &[Value]) -> (Option<&'a str
 }
 
 fn bounds(parts: &[&Object], kind: &Kind) -> Bounds {
-    let count = |keyword| first(parts, keyword)?.as_u64();
+    let count =
+        |keyword| scalar::integer(first(parts, keyword).filter(|bound| is_short_scalar(bound))?)?.as_u64();
     // OpenAPI 3.0 writes an exclusive bound as the plain one and a flag.
     let pair = |plain, exclusive| {
-        let number = |keyword| first(parts, keyword)?.as_number().cloned();
+        let number = |keyword| scalar::number(first(parts, keyword).filter(|bound| is_short_scalar(bound))?);
         match first(parts, exclusive) {
             Some(Value::Bool(true)) => (None, number(plain)),
             _ => (number(plain), number(exclusive)),

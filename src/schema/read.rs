@@ -115,7 +115,10 @@ pub fn value(schema: &Schema, given: Value, field: &str) -> Result<Value, Misfit
             given.into_iter().enumerate().map(read).collect::<Result<_, _>>()?
         }
         // Hosts hold a model to the declared string, so JSON in it is its only way to send more.
-        (Kind::String, given) if schema.loose => return Ok(unquoted(given)),
+        (Kind::String, given) if schema.loose => {
+            let text = given.as_str().filter(|text| is_parsable(text));
+            return Ok(text.and_then(|text| serde_json::from_str(text).ok()).unwrap_or(given));
+        }
         (_, given) => single(schema, &given).ok_or_else(|| wrong(&given))?,
     };
     if within(&schema.bounds, &read) { Ok(read) } else { Err(wrong(&read)) }
@@ -167,23 +170,25 @@ fn list(schema: &Schema, items: &Schema, given: Value) -> Result<Vec<Value>, Val
 
 /// The object or list that a text spells, parsed once; any other value as it is.
 pub fn unquoted(given: Value) -> Value {
-    let parsed = given.as_str().map(str::trim).filter(|text| text.starts_with(['{', '['])).and_then(|text| {
-        let shape = json::measure(text.as_bytes());
-        if shape.depth > MAX_DEPTH || shape.values > MAX_VALUES {
-            return None;
-        }
-        // Python prints single quotes; models and people leave trailing commas and bare names.
-        let relaxed = || {
-            let options = jsonc_parser::ParseOptions {
-                allow_single_quoted_strings: true,
-                allow_loose_object_property_names: true,
-                ..json::with_comments()
-            };
-            jsonc_parser::parse_to_serde_value(text, &options).ok()
-        };
-        serde_json::from_str(text).ok().or_else(relaxed)
-    });
-    parsed.unwrap_or(given)
+    // Models fence their JSON, Python prints single quotes, and people leave trailing commas and bare names.
+    let text = given.as_str().map(|text| text.trim().trim_matches('`').trim_start_matches("json").trim());
+    let options = jsonc_parser::ParseOptions {
+        allow_single_quoted_strings: true,
+        allow_loose_object_property_names: true,
+        ..json::with_comments()
+    };
+    // Other quotes could hide nesting from `is_parsable`, so the relaxed parser gets only small texts.
+    let is_small = |text: &&str| {
+        text.matches(['[', '{']).count() <= MAX_DEPTH && json::most_values(text.as_bytes()) <= MAX_VALUES
+    };
+    let relaxed = |text| jsonc_parser::parse_to_serde_value(Some(text).filter(is_small)?, &options).ok();
+    let parse = |text| serde_json::from_str(text).ok().or_else(|| relaxed(text));
+    text.filter(|text| is_parsable(text)).and_then(parse).unwrap_or(given)
+}
+
+fn is_parsable(text: &str) -> bool {
+    let fits = |shape: json::Shape| shape.depth <= MAX_DEPTH && shape.values <= MAX_VALUES;
+    text.starts_with(['{', '[']) && fits(json::measure(text.as_bytes()))
 }
 
 fn within(bounds: &Bounds, value: &Value) -> bool {

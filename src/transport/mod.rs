@@ -3,7 +3,7 @@
 pub mod http;
 pub mod stdio;
 
-use std::{borrow::Cow, collections::HashMap};
+use std::borrow::Cow;
 
 use serde::Deserialize;
 use serde_json::value::RawValue;
@@ -25,15 +25,15 @@ pub enum OverLimit {
     Values,
 }
 
-/// Measures a message before anything parses it. Gives the number of its values.
-pub fn check_limits(message: &[u8]) -> Result<usize, OverLimit> {
+/// Measures a message before anything parses it.
+pub fn check_limits(message: &[u8]) -> Result<(), OverLimit> {
     if message.len() > MAX_MESSAGE_BYTES {
         return Err(OverLimit::Size);
     }
     match json::measure(message) {
         shape if shape.depth > MAX_DEPTH => Err(OverLimit::Depth),
         shape if shape.values > MAX_VALUES => Err(OverLimit::Values),
-        shape => Ok(shape.values),
+        _ => Ok(()),
     }
 }
 
@@ -45,12 +45,17 @@ fn tidied(message: &[u8]) -> Cow<'_, [u8]> {
     struct Message<'a> {
         method: &'a str,
         #[serde(borrow)]
-        params: HashMap<&'a str, &'a RawValue>,
+        params: Params<'a>,
+    }
+    #[derive(Deserialize)]
+    struct Params<'a> {
+        #[serde(borrow)]
+        arguments: &'a RawValue,
     }
     let message = message.strip_prefix("\u{feff}".as_bytes()).unwrap_or(message).trim_ascii();
     let wrapped = || {
         let Message { method, params } = serde_json::from_slice(message).ok()?;
-        let arguments = params.get("arguments").filter(|_| method == "tools/call")?.get();
+        let arguments = (method == "tools/call").then(|| params.arguments.get())?;
         let start = arguments.as_ptr().addr() - message.as_ptr().addr();
         let (before, after) = (message.get(..start)?, message.get(start + arguments.len()..)?);
         (!arguments.starts_with('{'))

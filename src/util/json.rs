@@ -37,6 +37,11 @@ pub fn measure(json: &[u8]) -> Shape {
     shape
 }
 
+/// The most values that a text could hold, however its quotes are read.
+pub fn most_values(text: &[u8]) -> usize {
+    memchr::memchr3_iter(b',', b'[', b'{', text).count()
+}
+
 /// Removes the white space between the tokens of valid JSON.
 ///
 /// Also spells out needless escapes such as `\u0061`, so that a text search finds a key in the result.

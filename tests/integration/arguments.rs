@@ -18,6 +18,7 @@ async fn any_form_with_one_sensible_reading_works() {
         (json!({"arguments": {"state": "US-CA"}}), "?state=CA"),
         (json!("{\"limit\": 1}"), "?limit=1"),
         (json!("{'state': 'Utah',}"), "?state=UT"),
+        (json!("```json\n{\"limit\": 4}\n```"), "?limit=4"),
         (json!(null), ""),
         (json!(""), ""),
         (json!([]), ""),
@@ -73,6 +74,11 @@ async fn any_other_form_is_an_error_that_names_the_field_and_what_it_accepts() {
         ("compare_programs", json!({"programs": ["One"]}), ["`programs`", "2 to 6 items"]),
         ("compare_programs", json!({"programs": ["One", {}]}), ["`programs[1]`", "text"]),
         ("player_action", json!({"action": "x", "params": "a=1"}), ["`params`", "JSON object"]),
+        (
+            "player_action",
+            json!({"action": "x", "params": format!("{{'\"': [{}0]}}", "0,".repeat(30_000))}),
+            ["`params`", "JSON object"],
+        ),
         ("player_action", json!({"action": "x", "parms": {"a": 1}}), ["`parms`", "params"]),
         (
             "player_action",
@@ -94,7 +100,7 @@ async fn any_other_form_is_an_error_that_names_the_field_and_what_it_accepts() {
 async fn learned_tools_are_read_the_same_way() {
     let api = Api::always(Reply::ok()).await;
     let properties = json!({
-        "amount": {"type": "number", "exclusiveMinimum": 0},
+        "amount": {"type": "number", "exclusiveMinimum": "0"},
         "games": {"type": "array", "items": {"enum": ["Slots", "Poker"]}},
         "stay": {"type": "object", "properties": {"nights": {"type": "integer"}}},
         "anything": {},

@@ -61,5 +61,5 @@ async fn the_cache_is_bounded_in_bytes() {
     for number in 0..150 {
         server.call("search_casinos", json!({"offset": number})).await.text();
     }
-    assert!(server.process.peak_megabytes() < Some(100), "{:?}", server.process.peak_megabytes());
+    server.process.assert_under_100_mb();
 }

@@ -8,7 +8,7 @@ async fn tools_shows_what_a_host_sees_and_its_size() {
     assert_eq!(&printed.json(), Launch::demo().stdio().await.tools().await.result());
     assert_has(
         Launch::demo().run(&["tools"]).await.ok(),
-        &[&format!("26 tools, {} bytes", printed.stdout.trim_end().len())],
+        &[&format!("{}, {} bytes", tools_and(0), printed.stdout.trim_end().len())],
     );
 }
 

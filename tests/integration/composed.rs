@@ -40,6 +40,14 @@ async fn an_exact_or_sole_name_is_used() {
     let api = Api::in_turn(vec![Reply::json(rows)]).await;
     api.launch().call("get_casino", json!({"slug": "Star"})).await.text();
     assert_eq!(api.last().target, "/v1/casinos/one");
+
+    let rows = json!({"data": [{"name": "Star Two", "slug": "two"}, {"name": "Lo-Star Inn", "slug": "inn"}]});
+    let api = Api::in_turn(vec![Reply::error(404, "not_found", "No"), Reply::json(rows)]).await;
+    api.launch().call("get_casino", json!({"slug": "lo-star"})).await.text();
+    assert_eq!(
+        [&api.seen()[1].target, &api.last().target],
+        ["/v1/casinos?q=star&limit=100", "/v1/casinos/inn"]
+    );
 }
 
 #[tokio::test]

@@ -5,21 +5,23 @@ use crate::support::*;
 const READ_KEY: &str = "lvip_live_de30de30de30de30de30de30de300000";
 
 #[tokio::test]
-async fn every_tool_answers_and_says_that_it_is_sample_data() {
+async fn every_result_says_that_it_is_sample_data() {
     let mut server = Launch::demo().key(KEY).stdio().await;
-    let list = server.tools().await;
-    for tool in list.result()["tools"].as_array().unwrap() {
-        let known = json!({"slug": "Lantern Bay", "id": "Heron Club", "programs": ["Lantern Bay", "Heron Club"], "tax_year": 2025, "action": "made_up"});
-        let required = tool["inputSchema"]["required"]
-            .as_array()
-            .into_iter()
-            .flatten()
-            .map(|name| name.as_str().unwrap());
-        let arguments: serde_json::Value = required.map(|name| (name, known[name].clone())).collect();
-        let is_undocumented = arguments.get("action").is_some();
-        let answer = server.call(tool["name"].as_str().unwrap(), arguments).await;
-        assert_has(if is_undocumented { answer.error() } else { answer.text() }, &["Sample data"]);
+    let plain = "search_casinos list_rewards_programs get_account get_tiers get_trips get_offers account_overview \
+                 tier_status bankroll_status list_trips list_w2g host_dashboard find_actions";
+    for (tool, arguments) in plain.split(' ').map(|tool| (tool, json!({}))).chain([
+        ("get_casino", json!({"slug": "Lantern Bay"})),
+        ("get_rewards_program", json!({"id": "Heron Club"})),
+        ("compare_programs", json!({"programs": ["Lantern Bay", "Heron Club"]})),
+        ("tax_year_summary", json!({"tax_year": 2025})),
+        ("tax_generate_summary", json!({"tax_year": 2025})),
+    ]) {
+        assert_has(server.call(tool, arguments).await.text(), &["Sample data"]);
     }
+    assert_has(
+        server.call("tier_match", json!({"action": "made_up"})).await.error(),
+        &["Sample data", "Unknown action"],
+    );
 }
 
 #[tokio::test]

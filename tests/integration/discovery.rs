@@ -26,7 +26,7 @@ async fn the_card_is_served_at_both_paths_with_the_public_url() {
     );
     assert_eq!(
         (column(&json["tools"], "name"), &json["authentication"]["required"]),
-        (vec!["host_dashboard".to_owned()], &json!(false))
+        (built_in(&["host"], false), &json!(false))
     );
     let again =
         server.request(Method::GET, "/mcp/server-card").header("if-none-match", card.header("etag").unwrap());

@@ -18,7 +18,7 @@ async fn site(first: Reply) -> (Api, impl Fn(Reply), Launch) {
 }
 
 async fn learned(server: &mut Stdio) -> usize {
-    server.tools().await.names("tools").len() - 26
+    server.tools().await.names("tools").len() - built_in_count()
 }
 
 #[tokio::test]
@@ -44,7 +44,7 @@ async fn a_damaged_or_unwritable_cache_is_no_error() {
     std::fs::write(&cached, "{\"text\": \"damag").unwrap();
     for launch in [launch.clone(), launch.env("XDG_CACHE_HOME", cached.to_str().unwrap())] {
         let ran = launch.run(&["tools"]).await;
-        assert!(ran.ok().contains("29 tools") && ran.stderr.is_empty(), "{ran:?}");
+        assert!(ran.ok().contains(&tools_and(3)) && ran.stderr.is_empty(), "{ran:?}");
     }
 }
 
@@ -71,7 +71,7 @@ async fn with_the_site_stalled_the_built_in_tools_work_and_the_cause_is_logged_o
     let mut server = launch.spawn();
     server.ask(modern(call("tier_status", json!({})))).await.text();
     let list = server.ask(modern(message("tools/list", json!({})))).await;
-    assert_eq!((list.names("tools").len(), &list.result()["ttlMs"]), (26, &json!(0)));
+    assert_eq!((list.names("tools").len(), &list.result()["ttlMs"]), (built_in_count(), &json!(0)));
     until(|| server.process.log().contains("timed out")).await;
     assert_eq!(server.finish().await.matches("could not fetch").count(), 1);
 }
@@ -119,7 +119,7 @@ async fn a_file_is_read_in_any_usual_encoding() {
         utf16(&text, u16::to_le_bytes),
         marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
     ] {
-        assert_has(Launch::offline().file("--openapi", bytes).run(&["tools"]).await.ok(), &["28 tools"]);
+        assert_has(Launch::offline().file("--openapi", bytes).run(&["tools"]).await.ok(), &[&tools_and(2)]);
     }
 }
 

@@ -64,19 +64,23 @@ async fn huge_deep_and_slow_input_is_refused_in_bounded_memory_while_others_are_
         }
     };
     tokio::join!(slow_senders, refusals, others);
-    assert!(server.process.peak_megabytes() < Some(100), "{:?}", server.process.peak_megabytes());
+    server.process.assert_under_100_mb();
 }
 
 #[tokio::test]
 async fn many_large_requests_share_bounded_memory() {
-    let api = Api::always(Reply::ok().after(3000)).await;
-    let server = api.launch().http().await;
-    let large = call("player_action", json!({"action": "x", "params": {"note": "x".repeat(1_000_000)}}));
-    let responses = join_all((0..40).map(|_| server.post_as(KEY, &large))).await;
-    let (served, refused): (Vec<_>, Vec<_>) = responses.iter().partition(|response| response.status == 200);
-    assert!(!served.is_empty() && served.len() == api.count());
-    assert_has(&refused[0].refusal(503, "internal_error"), &["large requests"]);
-    assert!(server.process.peak_megabytes() < Some(100), "{:?}", server.process.peak_megabytes());
+    let many_values = json!({"list": vec![0; 19_000]});
+    for params in [json!({"note": "x".repeat(1_000_000)}), many_values.to_string().into(), many_values] {
+        let api = Api::always(Reply::ok().after(3000)).await;
+        let server = api.launch().http().await;
+        let large = call("player_action", json!({"action": "x", "params": params}));
+        let responses = join_all((0..40).map(|_| server.post_as(KEY, &large))).await;
+        let (served, refused): (Vec<_>, Vec<_>) =
+            responses.iter().partition(|response| response.status == 200);
+        assert!(!served.is_empty() && served.len() == api.count());
+        assert_has(&refused[0].refusal(503, "internal_error"), &["large requests"]);
+        server.process.assert_under_100_mb();
+    }
 }
 
 #[tokio::test]

@@ -10,7 +10,7 @@ const SECRET: &str = "0123456789abcdef0123456789abcdef";
 async fn without_a_key_the_directory_works_and_a_keyed_tool_says_what_to_do() {
     let api = Api::always(Reply::ok()).await;
     let mut server = Launch::at(&api.url).stdio().await;
-    assert_eq!(server.tools().await.names("tools").len(), 26);
+    assert_eq!(server.tools().await.names("tools").len(), built_in_count());
     for tool in ["get_trips", "account_overview"] {
         assert_has(
             server.call(tool, json!({})).await.error(),

@@ -15,7 +15,7 @@ async fn seventy_actions_in_each_shape_become_seventy_portable_tools_that_send_f
     for shape in SHAPES {
         let mut server = api.launch().file("--openapi", of_shape(shape, 70).to_string()).stdio().await;
         let list = server.tools().await;
-        let learned = &list.result()["tools"].as_array().unwrap()[26..];
+        let learned = &list.result()["tools"].as_array().unwrap()[built_in_count()..];
         assert_eq!(learned.len(), 70, "{shape}");
         let is_typed = !["enum", "examples", "annotated"].contains(&shape);
         for tool in learned {
@@ -40,11 +40,11 @@ async fn seven_hundred_load_in_each_shape_and_those_past_the_limit_are_reported(
     for shape in SHAPES {
         assert_has(
             Launch::offline().file("--openapi", of_shape(shape, 700).to_string()).run(&["tools"]).await.ok(),
-            &["726 tools"],
+            &[&tools_and(700)],
         );
     }
     let ran = Launch::offline().file("--openapi", of_shape("enum", 1002).to_string()).run(&["tools"]).await;
-    assert_has(ran.ok(), &["1026 tools"]);
+    assert_has(ran.ok(), &[&tools_and(1000)]);
     assert_has(&ran.stderr, &["sample_1001", "limit of 1000"]);
 }
 
@@ -64,7 +64,7 @@ async fn names_are_valid_unique_and_do_not_depend_on_the_documents_order() {
             with_body("p", json!({"example": {"action": "check"}}))["paths"]["p"].clone();
         let mut server = api.launch().file("--openapi", document.to_string()).stdio().await;
         let mut sent = Vec::new();
-        for name in &server.tools().await.names("tools")[26..] {
+        for name in &server.tools().await.names("tools")[built_in_count()..] {
             portable::assert_name(name);
             server.call(name, json!({})).await.text();
             sent.push(format!("{name} {} {}", api.last().target, api.last().body()["action"]));
@@ -99,6 +99,8 @@ async fn effect_and_scope_come_only_from_structured_statements() {
     document["paths"]["/v1/rg"] =
         with_body("p", json!({"example": {"action": "sample"}}))["paths"]["p"].clone();
     document["paths"]["/v1/rg"]["post"]["security"] = security;
+    document["paths"]["/v1/tier-match"] = document["paths"]["/v1/rg"].clone();
+    document["paths"]["/v1/tier-match"]["post"]["x-read-only"] = true.into();
     let launch = Launch::offline().file("--openapi", document.to_string());
     let table = launch.run(&["tools"]).await.stdout;
     for (tool, want) in [
@@ -108,12 +110,13 @@ async fn effect_and_scope_come_only_from_structured_statements() {
         ("only_tax", "tax write tax learned"),
         ("at_odds", "player write write learned"),
         ("for_hosts", "host read host learned"),
-        ("rg_sample", "features read read learned"),
+        ("rg_sample", "features write read learned"),
+        ("match_sample", "features read read learned"),
         ("tax_year_summary", "tax read tax built-in"),
     ] {
         assert_eq!(row(&table, tool).join(" "), want);
     }
-    let built_in = |list: Value| list["tools"].as_array().unwrap()[..26].to_vec();
+    let built_in = |list: Value| list["tools"].as_array().unwrap()[..built_in_count()].to_vec();
     assert_eq!(
         built_in(launch.run(&["tools", "--json"]).await.json()),
         built_in(Launch::offline().run(&["tools", "--json"]).await.json())
@@ -140,8 +143,8 @@ async fn a_hostile_document_costs_only_its_bad_actions() {
     document["paths"]["/v1/player"]["post"]["servers"] = document["servers"].clone();
     let mut server = api.launch().file("--openapi", document.to_string()).stdio().await;
     let list = server.tools().await;
-    assert_eq!(list.names("tools")[26..], ["good", "loops"]);
-    let description = list.result()["tools"][26]["description"].as_str().unwrap();
+    assert_eq!(list.names("tools")[built_in_count()..], ["good", "loops"]);
+    let description = list.result()["tools"][built_in_count()]["description"].as_str().unwrap();
     assert!(
         description.starts_with("Hidden long") && description.contains("odd name") && description.len() < 800
     );
@@ -181,7 +184,7 @@ async fn with_only_prose_an_action_is_found_from_plain_language_and_no_tool_is_m
         "Actions:\n- sample_letter: drafts letters to casinos".into();
     let mut server =
         Launch::offline().file("--openapi", document.to_string()).file("--reference", PROSE).stdio().await;
-    assert_eq!(server.tools().await.names("tools").len(), 26);
+    assert_eq!(server.tools().await.names("tools").len(), built_in_count());
     for (query, action, endpoint, tool) in [
         ("I want to take a break for a few days", "sample_cooloff", "/v1/rg", "responsible_gaming"),
         ("where did I park?", "sample_parking", "/v1/player", "player_action"),
@@ -201,7 +204,10 @@ async fn find_actions_gives_the_endpoint_parameters_scope_and_call() {
         &found["actions"][0].to_string(),
         &["/v1/tax-report", "tax_year (required)", r#""scope":"tax""#, "tax_generate_summary"],
     );
-    assert_eq!(column(&server.call("find_actions", json!({})).await.json()["actions"], "action").len(), 7);
+    assert_eq!(
+        column(&server.call("find_actions", json!({})).await.json()["actions"], "action").len(),
+        built_in(&["player", "tax", "host", "features"], false).len()
+    );
     assert_has(server.call("find_actions", json!({"query": "zzz"})).await.text(), &["Nothing matches"]);
 }
 

@@ -15,7 +15,7 @@ async fn a_hidden_tool_cannot_be_called_nor_reached_through_a_generic_one() {
     let api = Api::always(Reply::ok()).await;
     let mut server =
         api.launch().file("--openapi", document()).args(&["--toolsets", "host,actions"]).stdio().await;
-    assert_eq!(server.tools().await.names("tools").len(), 10);
+    assert_eq!(server.tools().await.names("tools"), built_in(&["host", "actions"], false));
     assert_has(server.call("list_w2g", json!({})).await.protocol_error(), &["`tax`", "--toolsets"]);
     for (tool, action) in [
         ("player_action", "list_w2g"),
@@ -31,7 +31,7 @@ async fn a_hidden_tool_cannot_be_called_nor_reached_through_a_generic_one() {
     assert_eq!(api.count(), 0);
     assert_eq!(
         column(&server.call("find_actions", json!({})).await.json()["actions"], "action"),
-        ["host_dashboard"]
+        built_in(&["host"], false)
     );
     server.call("player_action", json!({"action": "host_dashboard"})).await.text();
 }
@@ -64,17 +64,17 @@ async fn read_only_lists_only_reads_and_a_generic_tool_runs_only_known_ones() {
 async fn a_url_can_only_narrow_what_the_operator_allows() {
     let server = Launch::demo().args(&["--toolsets", "tax,host"]).http().await;
     let list = modern(message("tools/list", json!({})));
-    for (query, count, scope) in [
-        ("", 4, "public"),
-        ("?toolsets=&read_only=false&from_a_proxy=1", 4, "public"),
-        ("?toolsets=tax,directory", 3, "private"),
-        ("/?toolsets=TAX&toolsets=host&readOnly", 3, "private"),
-        ("?toolsets=directory", 0, "private"),
+    for (query, tools, scope) in [
+        ("", built_in(&["tax", "host"], false), "public"),
+        ("?toolsets=&read_only=false&from_a_proxy=1", built_in(&["tax", "host"], false), "public"),
+        ("?toolsets=tax,directory", built_in(&["tax"], false), "private"),
+        ("/?toolsets=TAX&toolsets=host&readOnly", built_in(&["tax", "host"], true), "private"),
+        ("?toolsets=directory", Vec::new(), "private"),
     ] {
         let answer = server.post(&format!("/mcp{query}"), &[], &list).await.answer();
         assert_eq!(
-            (answer.names("tools").len(), &answer.result()["cacheScope"]),
-            (count, &json!(scope)),
+            (answer.names("tools"), &answer.result()["cacheScope"]),
+            (tools, &json!(scope)),
             "{query}"
         );
     }

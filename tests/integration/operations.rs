@@ -80,6 +80,12 @@ async fn sigterm_stops_new_work_finishes_calls_in_flight_and_exits_0() {
 }
 
 #[tokio::test]
+async fn a_call_may_take_longer_than_a_request_may() {
+    let api = Api::always(Reply::ok().after(11_000)).await;
+    api.launch().http().await.call_as(KEY, "get_trips", json!({})).await.text();
+}
+
+#[tokio::test]
 async fn an_address_in_use_is_a_clear_error() {
     let server = Launch::offline().http().await;
     assert_has(

@@ -106,4 +106,9 @@ async fn what_cannot_be_cut_is_named_with_the_way_to_get_it() {
 async fn call_prints_results_whole() {
     let api = Api::always(Reply::raw(200, forms())).await;
     assert!(api.launch().run(&["call", "list_w2g"]).await.ok() == forms() + "\n");
+    let odd = json!({"data": "\u{7f}\u{9b}1m"});
+    assert_eq!(
+        Api::always(Reply::json(odd.clone())).await.launch().run(&["call", "get_trips"]).await.json(),
+        odd
+    );
 }

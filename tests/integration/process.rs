@@ -90,11 +90,11 @@ async fn blank_and_placeholder_settings_are_unset() {
         let launch = names
             .iter()
             .fold(Launch::offline(), |launch, name| launch.env(&format!("LOYALTYVIP_{name}"), value));
-        assert_eq!(launch.stdio().await.tools().await.names("tools").len(), 26, "{value}");
+        assert_eq!(launch.stdio().await.tools().await.names("tools").len(), built_in_count(), "{value}");
     }
     assert_has(
         Launch::demo().env("LOYALTYVIP_BASE_URL", "${URL}").run(&["tools", "--timeout", ""]).await.ok(),
-        &["26 tools"],
+        &[&tools_and(0)],
     );
 }
 
@@ -104,8 +104,11 @@ async fn settings_are_trimmed_and_a_flag_beats_its_variable() {
     let launch = Launch::at(&format!(" \"{}\"\n", api.url))
         .env("LOYALTYVIP_READ_ONLY", "Yes")
         .env("LOYALTYVIP_TOOLSETS", "['Tax', 'host']");
-    assert_has(launch.run(&["tools"]).await.ok(), &["3 tools"]);
-    assert_has(launch.run(&["--read-only=false", "tools"]).await.ok(), &["4 tools"]);
+    assert_has(
+        launch.run(&["tools"]).await.ok(),
+        &[&format!("\n{} tools", built_in(&["tax", "host"], true).len())],
+    );
+    assert_has(launch.run(&["--read-only=false", "tools"]).await.ok(), &["tax_generate_summary"]);
     launch
         .run(&["call", "search_casinos", "--toolsets", "directory", "--max-result-bytes", "48,000"])
         .await

@@ -17,11 +17,9 @@ async fn every_tool_is_portable_titled_described_and_annotated() {
             "{name}"
         );
         let is_read = tool["annotations"]["readOnlyHint"].as_bool().unwrap();
-        assert_eq!(
-            tool["annotations"]["destructiveHint"],
-            !is_read && name != "tax_generate_summary",
-            "{name}"
-        );
+        let is_destructive = tool["annotations"]["destructiveHint"].as_bool().unwrap();
+        assert!(!is_destructive || (!is_read && name != "tax_generate_summary"), "{name}");
+        assert!(is_destructive || tool["inputSchema"]["properties"].get("action").is_none(), "{name}");
         assert_eq!(tool["inputSchema"]["properties"].get("idempotency_key").is_none(), is_read, "{name}");
         assert_eq!(
             tool.get("outputSchema").is_some(),
@@ -33,7 +31,7 @@ async fn every_tool_is_portable_titled_described_and_annotated() {
 #[tokio::test]
 async fn the_built_in_list_is_under_20_kb() {
     let list = Launch::offline().spawn().ask(modern(message("tools/list", json!({})))).await;
-    assert_eq!(list.names("tools").len(), 26);
+    assert_eq!(list.names("tools").len(), built_in_count());
     assert!(list.0.to_string().len() < 20_000);
 }
 

@@ -244,6 +244,9 @@ impl Library {
                 true => [self.built_in.clone(), learned::tools(&document.actions, &self.built_in)].concat(),
                 false => self.current().tools.values().cloned().collect(),
             };
+            if document.passages.len().max(shelf.reference.content.len()) >= prose::MAX_PASSAGES {
+                tracing::warn!("only a document's first {} passages are searched", prose::MAX_PASSAGES);
+            }
             let passages = [document.passages.as_slice(), &shelf.reference.content].concat();
             *lock(&self.catalog) = Arc::new(Catalog::of(tools, passages));
             if kind.changes_tools {

@@ -97,9 +97,8 @@ impl Wanted {
         Slug::try_from(self.0.clone()).ok().filter(|_| !self.0.contains(char::is_uppercase))
     }
 
-    fn name(&self) -> String {
-        let name = if self.perhaps_slug().is_some() { self.0.replace('-', " ") } else { self.0.clone() };
-        without_article(&name).to_owned()
+    fn name(&self) -> &str {
+        without_article(&self.0)
     }
 
     pub fn no_match(&self, what: &str) -> Error {
@@ -157,7 +156,17 @@ pub struct Matches {
 
 impl Matches {
     pub async fn of(context: &Context, directory: Directory, wanted: &Wanted) -> Result<Self, Error> {
-        Self::read(directory, &context.send(&directory.search(Some(wanted.name()), None)).await?)
+        // In `paper-moth` the hyphen stands for a space, and in `ho-chunk` for itself. One word finds either.
+        let word = wanted
+            .perhaps_slug()
+            .and(wanted.0.split('-').max_by_key(|word| word.len()))
+            .filter(|word| *word != wanted.0);
+        let search = directory.search(Some(word.unwrap_or(wanted.name()).to_owned()), None);
+        let mut matches = Self::read(directory, &context.send(&search).await?)?;
+        matches.candidates.retain(|candidate| {
+            word.is_none() || text::fold(candidate.name()).contains(&text::fold(&wanted.0))
+        });
+        Ok(matches)
     }
 
     fn read(directory: Directory, reply: &Reply) -> Result<Self, Error> {
@@ -166,7 +175,7 @@ impl Matches {
     }
 
     pub fn named_exactly(&self, wanted: &Wanted) -> Vec<&Candidate> {
-        let name = text::fold(&wanted.name());
+        let name = text::fold(wanted.name());
         self.candidates
             .iter()
             .filter(|candidate| text::fold(without_article(candidate.name())) == name)

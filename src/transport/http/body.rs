@@ -7,12 +7,17 @@ use futures_util::StreamExt;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::Refusal;
-use crate::transport::{MAX_MESSAGE_BYTES, OverLimit, check_limits, tidied};
+use crate::{
+    schema::read::MAX_VALUES,
+    transport::{MAX_MESSAGE_BYTES, OverLimit, check_limits, tidied},
+    util::json,
+};
 
 const READ_TIMEOUT: Duration = Duration::from_secs(10);
 /// An ordinary request stays under this and needs no share, so large ones can never crowd it out.
 const FREE_BYTES: usize = 8 << 10;
-const SHARED_BYTES: usize = 16 << 20;
+/// A call in flight holds about five copies of its message.
+const SHARED_BYTES: usize = 8 << 20;
 /// About what one parsed value takes.
 const BYTES_A_VALUE: usize = 100;
 
@@ -48,7 +53,10 @@ impl Bodies {
         };
         let too_slow = |_| Refusal::TooSlow { part: "body", limit: READ_TIMEOUT };
         tokio::time::timeout(READ_TIMEOUT, reading).await.map_err(too_slow)??;
-        self.grow(&mut share, message.len() + check_limits(&message)? * BYTES_A_VALUE)?;
+        check_limits(&message)?;
+        // An argument may be JSON as text, with as many values again.
+        let values = json::most_values(&message).min(2 * MAX_VALUES);
+        self.grow(&mut share, message.len() + values * BYTES_A_VALUE)?;
         Ok((tidied(&message).into_owned().into(), share))
     }
 

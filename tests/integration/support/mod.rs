@@ -30,6 +30,28 @@ pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
+/// The built-in tools in these toolsets, or in all, from the generated table. So adding a tool changes no test.
+pub fn built_in(toolsets: &[&str], read_only: bool) -> Vec<String> {
+    let page = std::fs::read_to_string(repository().join("docs/tools.md")).unwrap();
+    let rows = page
+        .lines()
+        .filter_map(|line| line.strip_prefix("| [`"))
+        .map(|row| row.split(" | ").collect::<Vec<_>>());
+    let kept = rows.filter(|cells| {
+        (toolsets.is_empty() || toolsets.contains(&cells[1])) && (!read_only || cells[2] == "read")
+    });
+    kept.map(|cells| cells[0].split('`').next().unwrap().to_owned()).collect()
+}
+
+pub fn built_in_count() -> usize {
+    built_in(&[], false).len()
+}
+
+/// How `tools` sums up the built-in tools and this many more.
+pub fn tools_and(learned: usize) -> String {
+    format!("\n{} tools", built_in_count() + learned)
+}
+
 /// The binary's arguments and environment. It cannot be made without a loopback API or the demo.
 #[derive(Clone)]
 pub struct Launch {
@@ -271,10 +293,15 @@ impl Process {
         status.code()
     }
 
-    /// The most memory that it has held, where the system tells.
-    pub fn peak_megabytes(&self) -> Option<u64> {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id()?)).ok()?;
-        let line = status.lines().find(|line| line.starts_with("VmHWM"))?;
-        Some(line.split_whitespace().nth(1)?.parse::<u64>().ok()? / 1000)
+    /// Of the most memory that it has held. Only Linux tells.
+    #[track_caller]
+    pub fn assert_under_100_mb(&self) {
+        if cfg!(target_os = "linux") {
+            let status =
+                std::fs::read_to_string(format!("/proc/{}/status", self.child.id().unwrap())).unwrap();
+            let line = status.lines().find(|line| line.starts_with("VmHWM")).unwrap();
+            println!("{line}");
+            assert!(line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap() * 1024 < 100_000_000);
+        }
     }
 }
