@@ -19,7 +19,7 @@ use crate::{
     util::{file, text},
 };
 
-const FETCH_TIMEOUT: Duration = Duration::from_secs(20);
+const FETCH_TIMEOUT: Duration = Duration::from_secs(10);
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Source {

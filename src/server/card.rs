@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::{Server, TITLE, VERSION, listing};
 use crate::{api, tools::Catalog};
 
-pub const NAME: &str = "com.loyaltyvip/loyaltyvip";
+const NAME: &str = "com.loyaltyvip/loyaltyvip";
 const TRANSPORT: &str = "streamable-http";
 
 #[derive(Serialize)]

@@ -41,6 +41,7 @@ async fn the_catalogs_link_our_documents_and_the_vendors() {
         [&entry["url"], &entry["type"]],
         ["https://mcp.example.com/mcp/server-card", "application/mcp-server-card+json"]
     );
+    assert_eq!(entry["identifier"], "urn:air:mcp.example.com:mcp:loyaltyvip");
     let catalog = server.get("/.well-known/api-catalog").await;
     assert!(catalog.header("content-type").unwrap().starts_with("application/linkset+json"));
     assert_has(

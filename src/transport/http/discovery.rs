@@ -41,9 +41,10 @@ pub fn routes(server: Server, toolbox: Arc<Toolbox>, public_url: &Url, require_k
         serve(content_type, move || document.clone())
     };
     let card_url = format!("{public_url}/server-card");
+    let identifier = format!("urn:air:{}:mcp:{}", public_url.host_str().unwrap_or_default(), server::NAME);
     let ai_catalog = json!({
         "specVersion": "1.0",
-        "entries": [{"identifier": server::card::NAME, "displayName": server::TITLE, "type": CARD, "url": card_url}],
+        "entries": [{"identifier": identifier, "displayName": server::TITLE, "type": CARD, "url": card_url}],
     });
     let routes = Router::new()
         .route("/mcp/server-card", serve(CARD, card.clone()))
