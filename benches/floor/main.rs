@@ -16,8 +16,12 @@ use axum::{
     serve::ListenerExt,
 };
 
-#[tokio::main(flavor = "current_thread")]
-async fn main() -> Result<(), Box<dyn Error>> {
+fn main() -> Result<(), Box<dyn Error>> {
+    // The runtime is set up as ours is on one core.
+    tokio::runtime::Builder::new_current_thread().event_interval(255).enable_all().build()?.block_on(serve())
+}
+
+async fn serve() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     let routes = match arguments.as_slice() {
         [mode, base_url] if mode == "proxy" => proxy(base_url)?,

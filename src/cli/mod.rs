@@ -118,6 +118,8 @@ fn on_a_runtime(cli: Cli) -> Outcome {
     } else {
         tokio::runtime::Builder::new_current_thread()
     };
+    // A call is several short tasks. At the default of 61, new I/O keeps cutting in on a batch, which costs more CPU.
+    builder.event_interval(255);
     let runtime = builder.enable_all().on_thread_park(log::flush).build()?;
     let outcome = runtime.block_on(dispatch(cli));
     // A name lookup that hangs must not hold up the exit.
