@@ -5,12 +5,13 @@
 
 #![deny(clippy::expect_used, clippy::indexing_slicing, clippy::panic, clippy::unwrap_used)]
 
+mod actions;
 mod api;
 mod cli;
 mod config;
 mod demo;
-mod hosts;
-mod openapi;
+mod directory;
+mod install;
 mod schema;
 mod server;
 mod tools;

@@ -13,7 +13,7 @@ use tokio::{
 use url::Url;
 
 use super::{
-    ApiKey, Call, Effect, Error, Reply, Request,
+    ApiKey, CallState, Effect, Error, Reply, Request,
     cache::Cache,
     http::{self, root_cause},
     reply, retry,
@@ -56,7 +56,7 @@ impl Client {
     }
 
     /// Dropping the future stops the request and its retries.
-    pub async fn send(&self, request: &Request, call: &Call) -> Result<Reply, Error> {
+    pub async fn send(&self, request: &Request, call: &CallState) -> Result<Reply, Error> {
         // Both ways are boxed, so that neither carries the other's state from task to task.
         let fetch = |key| Box::pin(self.send_with_retries(request, key, call));
         if !request.public {
@@ -71,7 +71,7 @@ impl Client {
         &self,
         request: &Request,
         key: Option<&ApiKey>,
-        call: &Call,
+        call: &CallState,
     ) -> Result<Reply, Error> {
         let is_read = request.effect == Effect::Read;
         let write = request.idempotency_key.as_ref().filter(|_| !is_read);
@@ -99,7 +99,7 @@ impl Client {
     }
 
     /// After a 429, the key's other calls wait here and do not ask again.
-    async fn wait_out_throttle(&self, key: Option<&ApiKey>, call: &Call) -> Result<(), Error> {
+    async fn wait_out_throttle(&self, key: Option<&ApiKey>, call: &CallState) -> Result<(), Error> {
         while let Some(wait) = self.standings.wait_left(key.map(ApiKey::fingerprint)) {
             if wait >= call.time_to_spare() {
                 let message = "the API asked for a pause, so the request was not sent".to_owned();
@@ -110,7 +110,12 @@ impl Client {
         Ok(())
     }
 
-    async fn attempt(&self, request: &Request, key: Option<&ApiKey>, call: &Call) -> Result<Reply, Error> {
+    async fn attempt(
+        &self,
+        request: &Request,
+        key: Option<&ApiKey>,
+        call: &CallState,
+    ) -> Result<Reply, Error> {
         let http = self.http.get_or_try_init(|| Box::pin(http::client_for(&self.base_url))).await;
         let (path, query) = request.target.split_once('?').unzip();
         let mut url = self.base_url.clone();

@@ -1,7 +1,7 @@
 //! The LoyaltyVIP client. It knows nothing of MCP.
 
 mod cache;
-mod call;
+mod call_state;
 mod client;
 mod error;
 pub mod http;
@@ -11,7 +11,7 @@ mod request;
 mod retry;
 mod standing;
 
-pub use call::Call;
+pub use call_state::CallState;
 pub use client::Client;
 pub use error::{Code, Error};
 pub use key::{ApiKey, Credential};

@@ -13,10 +13,10 @@ use tracing::level_filters::LevelFilter;
 
 use super::{Outcome, log, output, start};
 use crate::{
-    api::Call,
+    api::CallState,
     config::Config,
     schema::read,
-    tools::{Filter, Toolbox},
+    tools::{Filter, Services},
     transport::{MAX_MESSAGE_BYTES, check_limits, stop_signal},
     util::file,
 };
@@ -37,19 +37,19 @@ pub struct Arguments {
 
 pub async fn run(config: &Config, Arguments { tool, json }: Arguments) -> Outcome {
     log::start(config, LevelFilter::WARN);
-    let toolbox = Arc::new(Toolbox {
+    let services = Arc::new(Services {
         max_result_bytes: None,
-        ..start::toolbox(config, "set it as LOYALTYVIP_API_KEY").await?
+        ..start::services(config, "set it as LOYALTYVIP_API_KEY").await?
     });
     let arguments = match json.as_deref() {
         None if io::stdin().is_terminal() => Value::Null,
         None | Some("-") => parse(&from_stdin().await?)?,
         Some(json) => parse(json)?,
     };
-    let call = Arc::new(Call::new(start::credential(config), config.timeout));
-    match toolbox.call(&tool, arguments, Filter::EVERYTHING, &call, std::pin::pin!(stop_signal()?)).await {
+    let call = Arc::new(CallState::new(start::credential(config), config.timeout));
+    match services.call(&tool, arguments, Filter::EVERYTHING, &call, std::pin::pin!(stop_signal()?)).await {
         Ok(result) => output::print_json(&result.text)?,
-        Err(error) => return Err(toolbox.explain(&error, &call).trim_end().into()),
+        Err(error) => return Err(services.explain(&error, &call).trim_end().into()),
     }
     Ok(ExitCode::SUCCESS)
 }

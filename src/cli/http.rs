@@ -21,11 +21,11 @@ const SAMPLE_CALL: &str = r#"{"jsonrpc":"2.0","id":1,"method":"tools/call","para
 
 pub async fn run(config: &Config, options: Options) -> Outcome {
     log::start(config, LevelFilter::INFO);
-    let toolbox = start::toolbox(config, KEY_IN_HEADER).await?;
+    let services = start::services(config, KEY_IN_HEADER).await?;
     let stop = stop_signal()?;
     let bound = Bound::new(options)?;
     let (url, metrics_url) = (bound.url()?, bound.metrics_url()?);
-    let sample_api = toolbox.api.base_url().as_str().trim_end_matches('/');
+    let sample_api = services.api.base_url().as_str().trim_end_matches('/');
     if config.log_json {
         // A collector expects every line to be JSON, and an operator the address at any level.
         let demo = config.is_demo().then(|| json!({"sample_api": sample_api, "key": demo::KEY}));
@@ -45,6 +45,6 @@ pub async fn run(config: &Config, options: Options) -> Outcome {
     if config::environment_key().is_ok() {
         tracing::warn!("{} is ignored: over HTTP each caller sends their own key", key::VARIABLE);
     }
-    bound.serve(toolbox.into(), stop).await?;
+    bound.serve(services.into(), stop).await?;
     Ok(ExitCode::SUCCESS)
 }

@@ -17,7 +17,6 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use crate::{
     api::key,
     config::{self, Config, Flags, HttpFlags},
-    hosts,
 };
 
 const BINARY: &str = env!("CARGO_PKG_NAME");
@@ -105,7 +104,8 @@ fn command() -> clap::Command {
 
 /// A config for the vendor's server, with only its command changed, still passes npx's arguments.
 fn arguments() -> impl Iterator<Item = OsString> {
-    let is_npxs = |argument: &str| matches!(argument, "-y" | "--yes") || hosts::is_vendors_package(argument);
+    let is_npxs =
+        |argument: &str| matches!(argument, "-y" | "--yes") || crate::install::is_vendors_package(argument);
     std::env::args_os().filter(move |argument| !argument.to_str().is_some_and(is_npxs))
 }
 

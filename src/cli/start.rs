@@ -3,17 +3,17 @@
 use std::error::Error;
 
 use crate::{
+    actions::source::Source,
     api::{self, Credential, key},
     config::{self, Config},
     demo,
-    openapi::source::Source,
-    tools::{Fetching, Library, Toolbox},
+    tools::{Fetching, LiveCatalog, Services},
 };
 
 pub const KEY_IN_ENVIRONMENT: &str = "set it as LOYALTYVIP_API_KEY in this server's settings (`loyaltyvip-mcp install HOST` does that), then restart the app";
 
 /// Starts the demo if it is wanted, and the fetching of documents. It waits for neither the API nor the network.
-pub async fn toolbox(config: &Config, key_home: &'static str) -> Result<Toolbox, Box<dyn Error>> {
+pub async fn services(config: &Config, key_home: &'static str) -> Result<Services, Box<dyn Error>> {
     let base_url = match &config.base_url {
         Some(url) => url.clone(),
         None => demo::start().await?,
@@ -24,10 +24,10 @@ pub async fn toolbox(config: &Config, key_home: &'static str) -> Result<Toolbox,
         (sources.openapi, sources.cache_folder) = (Source::Url(base_url.join("/openapi.json")?), None);
         sources.fetching = Fetching::Once;
     }
-    let library = Library::open(&sources)?;
-    Ok(Toolbox {
+    let library = LiveCatalog::open(&sources)?;
+    Ok(Services {
         api: api::Client::new(base_url, config.cache_ttl),
-        library,
+        catalog: library,
         filter: config.filter,
         timeout: config.timeout,
         max_result_bytes: Some(config.max_result_bytes),

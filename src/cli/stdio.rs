@@ -9,7 +9,7 @@ use crate::{api::key::NoKey, config::Config, transport};
 
 pub async fn run(config: &Config) -> Outcome {
     log::start(config, LevelFilter::INFO);
-    let toolbox = start::toolbox(config, start::KEY_IN_ENVIRONMENT).await?;
+    let services = start::services(config, start::KEY_IN_ENVIRONMENT).await?;
     let credential = start::credential(config);
     if let Some(why) = credential.as_ref().err().filter(|why| **why != NoKey::Missing) {
         tracing::warn!(%why, "LOYALTYVIP_API_KEY is unusable, so only the public tools will work");
@@ -20,6 +20,6 @@ pub async fn run(config: &Config) -> Outcome {
              To set one up, press Ctrl-C and run `loyaltyvip-mcp install`. For more, run `loyaltyvip-mcp --help`.",
         );
     }
-    transport::stdio::serve(toolbox.into(), credential).await?;
+    transport::stdio::serve(services.into(), credential).await?;
     Ok(ExitCode::SUCCESS)
 }

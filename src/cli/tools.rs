@@ -9,8 +9,8 @@ use crate::{api::Scope, config::Config, server::listing, tools::Origin};
 
 pub async fn run(config: &Config, as_json: bool) -> Outcome {
     log::start(config, LevelFilter::WARN);
-    let toolbox = start::toolbox(config, start::KEY_IN_ENVIRONMENT).await?;
-    let catalog = toolbox.library.settled().await;
+    let services = start::services(config, start::KEY_IN_ENVIRONMENT).await?;
+    let catalog = services.catalog.settled().await;
     let listed = listing::tools(&catalog, config.filter);
     let json = serde_json::json!({ "tools": listed }).to_string();
     if as_json {

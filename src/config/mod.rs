@@ -16,8 +16,8 @@ pub use flags::{Flags, HttpFlags, with_variable};
 
 use self::values::Parsed;
 use crate::{
+    actions::source::Source,
     api::{self, Credential, key},
-    openapi::source::Source,
     tools::{Fetching, Filter, Sources},
     transport::http,
     util::{file::Folders, text},

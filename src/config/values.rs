@@ -10,8 +10,8 @@ use ipnet::IpNet;
 use url::Url;
 
 use crate::{
+    actions::source::Source,
     api::{http::is_loopback, key},
-    openapi::source::Source,
     schema::read,
     util::file::Folders,
 };

@@ -92,7 +92,7 @@ impl Server {
                 schemes: ["bearer"],
                 documentation: api::AUTH_GUIDE_URL,
             },
-            tools: listing::tools(catalog, self.0.toolbox.filter),
+            tools: listing::tools(catalog, self.0.services.filter),
         }
     }
 }

@@ -1,11 +1,11 @@
 //! The MCP handler, which both transports share.
 
-mod calls;
 pub mod card;
 pub mod listing;
 pub mod metrics;
 mod prompts;
 mod resources;
+mod tool_calls;
 
 use std::{sync::Arc, time::Duration};
 
@@ -20,7 +20,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     api::{self, Credential},
-    tools::{Filter, Toolbox},
+    tools::{Filter, Services},
 };
 
 pub const NAME: &str = "loyaltyvip";
@@ -53,7 +53,7 @@ pub struct Caller {
 pub struct Server(Arc<Shared>);
 
 pub struct Shared {
-    pub toolbox: Arc<Toolbox>,
+    pub services: Arc<Services>,
     /// Only stdio has one, so an HTTP request cannot fall back to the environment's key.
     pub sole_caller: Option<Arc<Caller>>,
     pub metrics: Option<Arc<metrics::Metrics>>,
@@ -79,7 +79,7 @@ impl Server {
     }
 
     fn filter(&self, context: &Context) -> Reply<Filter> {
-        Ok(self.0.toolbox.filter.and(self.caller(context)?.narrowing))
+        Ok(self.0.services.filter.and(self.caller(context)?.narrowing))
     }
 
     /// No list depends on the key, but one that the caller narrowed must not be served to others.
@@ -118,10 +118,10 @@ impl ServerHandler for Server {
             .enable_completions()
             .build();
         if let Some(tools) = &mut capabilities.tools {
-            tools.list_changed = self.0.toolbox.library.refresh.map(|_| true);
+            tools.list_changed = self.0.services.catalog.refresh.map(|_| true);
         }
         let instructions =
-            [self.0.toolbox.notice, Some(INSTRUCTIONS)].into_iter().flatten().collect::<Vec<_>>();
+            [self.0.services.notice, Some(INSTRUCTIONS)].into_iter().flatten().collect::<Vec<_>>();
         ServerConfig::new(capabilities)
             .with_server_info(implementation())
             .with_instructions(instructions.join("\n"))
@@ -142,7 +142,7 @@ impl ServerHandler for Server {
     }
 
     async fn on_initialized(&self, context: NotificationContext<RoleServer>) {
-        let mut changes = self.0.toolbox.library.watch_tools();
+        let mut changes = self.0.services.catalog.watch_tools();
         tokio::spawn(async move {
             while changes.changed().await.is_ok() && context.peer.notify_tool_list_changed().await.is_ok() {}
         });
@@ -155,7 +155,7 @@ impl ServerHandler for Server {
     }
 
     async fn listen(&self, context: SubscriptionContext) -> Reply<()> {
-        let mut changes = self.0.toolbox.library.watch_tools();
+        let mut changes = self.0.services.catalog.watch_tools();
         let is_wanted = context.accepted().tools_list_changed == Some(true);
         loop {
             tokio::select! {
@@ -175,7 +175,7 @@ impl ServerHandler for Server {
         _: Option<PaginatedRequestParams>,
         context: Context,
     ) -> Reply<ListToolsResult> {
-        let library = &self.0.toolbox.library;
+        let library = &self.0.services.catalog;
         let catalog = library.settled().await;
         let ttl = if library.is_fetching() {
             Duration::ZERO
@@ -207,7 +207,7 @@ impl ServerHandler for Server {
         _: Option<PaginatedRequestParams>,
         context: Context,
     ) -> Reply<ListPromptsResult> {
-        let prompts = prompts::list(&self.0.toolbox.library.current(), self.filter(&context)?);
+        let prompts = prompts::list(&self.0.services.catalog.current(), self.filter(&context)?);
         list!(ListPromptsResult, self, &context, LIST_TTL, prompts)
     }
 
@@ -216,7 +216,7 @@ impl ServerHandler for Server {
         request: GetPromptRequestParams,
         context: Context,
     ) -> Reply<GetPromptResponse> {
-        let mut result = prompts::get(request, &self.0.toolbox.library.current(), self.filter(&context)?)?;
+        let mut result = prompts::get(request, &self.0.services.catalog.current(), self.filter(&context)?)?;
         result.meta = result_meta(&context);
         Ok(result.into())
     }
@@ -255,7 +255,7 @@ impl ServerHandler for Server {
 
     async fn complete(&self, request: CompleteRequestParams, context: Context) -> Reply<CompleteResult> {
         let mut result =
-            Box::pin(resources::complete(&self.0.toolbox, request, self.filter(&context)?)).await?;
+            Box::pin(resources::complete(&self.0.services, request, self.filter(&context)?)).await?;
         result.meta = result_meta(&context);
         Ok(result)
     }

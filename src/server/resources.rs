@@ -11,13 +11,14 @@ use rmcp::{
 };
 use serde_json::json;
 
-use super::{Context, Reply, Server, calls::Failure};
+use super::{Context, Reply, Server, tool_calls::Failure};
 use crate::{
     api::{
-        Call,
+        CallState,
         key::{self, NoKey},
     },
-    tools::{self, Directory, Error, Filter, State, Toolbox, Toolset},
+    directory::State,
+    tools::{self, Directory, Error, Filter, Services, Toolset},
     util::text,
 };
 
@@ -103,7 +104,7 @@ impl Server {
 
 /// Completes by the argument's name, for prompts and templates alike. While the API fails, it suggests nothing.
 pub async fn complete(
-    toolbox: &Toolbox,
+    services: &Services,
     request: CompleteRequestParams,
     filter: Filter,
 ) -> Reply<CompleteResult> {
@@ -112,12 +113,12 @@ pub async fn complete(
         .context
         .as_ref()
         .and_then(|context| State::try_from(context.get_argument("state")?.clone()).ok());
-    let call = Call::new(Err(NoKey::Missing), COMPLETION_TIMEOUT.min(toolbox.timeout));
+    let call = CallState::new(Err(NoKey::Missing), COMPLETION_TIMEOUT.min(services.timeout));
     let mut values = match request.argument.name.as_str() {
         _ if !filter.has(Toolset::Directory) || key::appears_in(&typed, None) => Vec::new(),
         "state" => State::starting_with(&typed),
-        "slug" | "casino" => tools::suggest(&toolbox.api, &call, Directory::Casinos, &typed, state).await,
-        "id" => tools::suggest(&toolbox.api, &call, Directory::Programs, &typed, None).await,
+        "slug" | "casino" => tools::suggest(&services.api, &call, Directory::Casinos, &typed, state).await,
+        "id" => tools::suggest(&services.api, &call, Directory::Programs, &typed, None).await,
         _ => Vec::new(),
     };
     let has_more = values.len() >= CompletionInfo::MAX_VALUES;

@@ -2,17 +2,18 @@
 
 mod action;
 mod arguments;
-mod call;
+mod call_path;
 mod catalog;
+mod composed;
 mod cut;
 mod error;
 mod filter;
 mod sets;
 mod tool;
 
-pub use call::{Context, Output, Toolbox};
-pub use catalog::{Catalog, Fetching, Library, SourceStatus, Sources};
+pub use call_path::{Output, Services, ToolRun};
+pub use catalog::{Catalog, Fetching, LiveCatalog, SourceStatus, Sources};
+pub use composed::lookup::{Directory, suggest};
 pub use error::Error;
 pub use filter::{Filter, Toolset};
-pub use sets::{Directory, State, suggest};
 pub use tool::{Origin, Tool};

@@ -9,14 +9,14 @@ use futures_util::{
 use schemars::JsonSchema;
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::{Context, Error, Toolset, action, arguments};
+use super::{Error, ToolRun, Toolset, action, arguments};
 use crate::{
     api::{Effect, Endpoint, Request, Scope},
     schema::Fields,
     util::json::Object,
 };
 
-type Run = Box<dyn Fn(Context, Object) -> BoxFuture<'static, Result<Answer, Error>> + Send + Sync>;
+type Run = Box<dyn Fn(ToolRun, Object) -> BoxFuture<'static, Result<Answer, Error>> + Send + Sync>;
 
 /// A tool's whole answer, before it is cut to size.
 pub struct Answer {
@@ -66,7 +66,7 @@ impl Tool {
         name: &str,
         own: Fields,
         runs: Runs,
-        run: impl Fn(Context, Object) -> F + Send + Sync + 'static,
+        run: impl Fn(ToolRun, Object) -> F + Send + Sync + 'static,
     ) -> Self
     where
         F: Future<Output = Result<Answer, Error>> + Send + 'static,
@@ -89,7 +89,7 @@ impl Tool {
     }
 
     /// A read whose answer is JSON text, as a rule the API's own reply.
-    pub(super) fn read<A, F>(name: &str, run: impl Fn(Context, A) -> F + Send + Sync + 'static) -> Self
+    pub(super) fn read<A, F>(name: &str, run: impl Fn(ToolRun, A) -> F + Send + Sync + 'static) -> Self
     where
         A: DeserializeOwned + JsonSchema,
         F: Future<Output = Result<String, Error>> + Send + 'static,
@@ -108,14 +108,14 @@ impl Tool {
     where
         A: DeserializeOwned + JsonSchema,
     {
-        Self::read(name, move |context: Context, arguments| {
+        Self::read(name, move |context: ToolRun, arguments| {
             let request = request(arguments);
             async move { Ok(context.send(&request).await?.into_json()) }
         })
     }
 
     /// A read whose result we compose, and so can give an output schema.
-    pub(super) fn composed<A, O, F>(name: &str, run: fn(Context, A) -> F) -> Self
+    pub(super) fn composed<A, O, F>(name: &str, run: fn(ToolRun, A) -> F) -> Self
     where
         A: DeserializeOwned + JsonSchema + 'static,
         O: Serialize + JsonSchema,

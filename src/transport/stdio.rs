@@ -23,7 +23,7 @@ use super::{MAX_MESSAGE_BYTES, check_limits, stop_signal, tidied};
 use crate::{
     api::Credential,
     server::{Caller, Server, Shared},
-    tools::{Filter, Toolbox},
+    tools::{Filter, Services},
 };
 
 /// After stdin closes, calls in flight have this long. Hosts send SIGTERM after about two seconds.
@@ -31,7 +31,7 @@ const LAST_ANSWERS: Duration = Duration::from_millis(1500);
 /// An oversized line is kept this far, so that its refusal can carry an id that comes last.
 const MAX_LINE_BYTES: u64 = 16 * MAX_MESSAGE_BYTES as u64;
 
-pub async fn serve(toolbox: Arc<Toolbox>, credential: Credential) -> io::Result<()> {
+pub async fn serve(services: Arc<Services>, credential: Credential) -> io::Result<()> {
     let (closing, interrupt) = (CancellationToken::new(), CancellationToken::new());
     let caller = Caller {
         credential,
@@ -41,7 +41,7 @@ pub async fn serve(toolbox: Arc<Toolbox>, credential: Credential) -> io::Result<
         _permits: [None, None],
     };
     let server = Server::new(Shared {
-        toolbox,
+        services,
         sole_caller: Some(Arc::new(caller)),
         metrics: None,
         closing: closing.clone(),

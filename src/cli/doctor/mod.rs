@@ -1,6 +1,6 @@
 //! `doctor`. Its output is meant for bug reports, so it has no key, record, email address or home folder.
 
-mod host_configs;
+mod apps;
 mod service;
 
 use std::process::ExitCode;
@@ -16,7 +16,7 @@ use crate::{
     },
     config::{Config, Invalid},
     server,
-    tools::{Library, Origin, SourceStatus},
+    tools::{LiveCatalog, Origin, SourceStatus},
     util::file::Folders,
 };
 
@@ -55,7 +55,7 @@ pub async fn run(config: Result<Config, Invalid>, as_json: bool) -> Outcome {
         Ok(config) => examine(&config).await,
         Err(invalid) => vec![bad_settings(&invalid)],
     };
-    checks.extend(host_configs::checks());
+    checks.extend(apps::checks());
     for check in &mut checks {
         check.detail = anonymous(&check.detail);
         check.mend = check.mend.as_deref().map(anonymous);
@@ -87,16 +87,16 @@ fn bad_settings(error: &dyn std::error::Error) -> Check {
 }
 
 async fn examine(config: &Config) -> Vec<Check> {
-    let toolbox = match start::toolbox(config, "set it as LOYALTYVIP_API_KEY").await {
-        Ok(toolbox) => toolbox,
+    let services = match start::services(config, "set it as LOYALTYVIP_API_KEY").await {
+        Ok(services) => services,
         Err(error) => return vec![bad_settings(error.as_ref())],
     };
     let credential = start::credential(config);
-    let api = if config.is_demo() { "the demo's sample data" } else { toolbox.api.base_url().as_str() };
+    let api = if config.is_demo() { "the demo's sample data" } else { services.api.base_url().as_str() };
     let settings = format!("version {} on {}, using {api}", server::VERSION, std::env::consts::OS);
     let mut checks = vec![Status::Ok.of("settings", settings), key_form(&credential)];
     let (service, documents) =
-        tokio::join!(service::checks(&toolbox, &credential), documents(&toolbox.library));
+        tokio::join!(service::checks(&services, &credential), documents(&services.catalog));
     checks.extend(service.into_iter().chain(documents));
     checks
 }
@@ -113,10 +113,10 @@ fn key_form(credential: &Credential) -> Check {
     }
 }
 
-async fn documents(library: &Library) -> Vec<Check> {
-    library.fetched().await;
-    let report = library.report();
-    let learned = library
+async fn documents(catalog: &LiveCatalog) -> Vec<Check> {
+    catalog.fetched().await;
+    let report = catalog.report();
+    let learned = catalog
         .current()
         .visible(crate::tools::Filter::EVERYTHING)
         .filter(|(tool, _)| tool.origin == Origin::Learned)

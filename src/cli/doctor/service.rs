@@ -7,8 +7,8 @@ use url::Url;
 
 use super::{Check, Status};
 use crate::{
-    api::{Call, Code, Credential, Effect, Endpoint, Error, Reply, Request, Scope, http::is_loopback},
-    tools::Toolbox,
+    api::{CallState, Code, Credential, Effect, Endpoint, Error, Reply, Request, Scope, http::is_loopback},
+    tools::Services,
     util::{json::Object, text},
 };
 
@@ -26,15 +26,15 @@ struct Account {
     role: Option<String>,
 }
 
-pub async fn checks(toolbox: &Toolbox, credential: &Credential) -> Vec<Check> {
+pub async fn checks(services: &Services, credential: &Credential) -> Vec<Check> {
     let send = async |request: Request| {
-        let call = Call::new(credential.clone(), TIMEOUT.min(toolbox.timeout));
-        (toolbox.api.send(&request, &call).await, call.trace().quota)
+        let call = CallState::new(credential.clone(), TIMEOUT.min(services.timeout));
+        (services.api.send(&request, &call).await, call.trace().quota)
     };
     let failed = |status: Status, name: &str, error: &Error, scope| {
-        status.of(name, error).mend(error.next_step(scope, toolbox.key_home))
+        status.of(name, error).mend(error.next_step(scope, services.key_home))
     };
-    let route = route(toolbox.api.base_url());
+    let route = route(services.api.base_url());
 
     let (directory, public_quota) =
         send(Request::directory_list("/v1/casinos", &serde_json::json!({"limit": 1}))).await;
@@ -67,9 +67,10 @@ pub async fn checks(toolbox: &Toolbox, credential: &Credential) -> Vec<Check> {
             quota = latest.or(quota);
             checks.push(match outcome {
                 Ok(_) => Status::Ok.of(&name, "works"),
-                Err(error) if lacks_scope(&error) => Status::Warn
-                    .of(&name, "not granted")
-                    .mend(format!("Only if you need it: {}", error.next_step(Some(scope), toolbox.key_home))),
+                Err(error) if lacks_scope(&error) => Status::Warn.of(&name, "not granted").mend(format!(
+                    "Only if you need it: {}",
+                    error.next_step(Some(scope), services.key_home)
+                )),
                 // The API's message is left out, since it may quote a record.
                 Err(error) => Check {
                     detail: format!("{action} failed: {}", error.label()),

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use super::Fallible;
 use crate::{
+    actions::source::Source,
     cli::output,
     config::{Config, Flags, values},
-    hosts::{Host, Launch},
-    openapi::source::Source,
+    install::{App, Launch},
 };
 
 const SWITCHES: [&str; 3] = ["demo", "read-only", "allow-insecure-upstream"];
@@ -35,8 +35,8 @@ pub fn local(config: &Config, flags: &Flags) -> Fallible<Launch> {
     Ok(Launch::Local { command: text(std::env::current_exe()?)?, args })
 }
 
-pub fn remote(host: Host, url: &str, config: &Config, flags: &Flags) -> Fallible<Launch> {
-    if host == Host::ClaudeDesktop {
+pub fn remote(app: App, url: &str, config: &Config, flags: &Flags) -> Fallible<Launch> {
+    if app == App::ClaudeDesktop {
         return Err("Claude Desktop's config has no remote entries. Add the URL in its Settings, under Connectors, or leave out --url".into());
     }
     if config.is_demo() {

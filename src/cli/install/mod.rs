@@ -12,11 +12,11 @@ use std::{
 
 use super::{Outcome, output};
 use crate::{
+    actions::source::Source,
     api,
     config::{Config, Flags},
-    hosts::{ConfigFile, Entry, Host, Launch, Saved, Secret},
-    openapi::source::Source,
-    tools::{Fetching, Library, Origin, Sources, Toolset},
+    install::{App, ConfigFile, Entry, Launch, Saved, Secret},
+    tools::{Fetching, LiveCatalog, Origin, Sources, Toolset},
     util::file::Folders,
 };
 
@@ -34,12 +34,12 @@ type Fallible<T> = Result<T, Box<dyn Error>>;
 #[derive(clap::Args)]
 pub struct Target {
     #[arg(ignore_case = true)]
-    host: Option<Host>,
+    app: Option<App>,
     /// Edit this file, not the host's usual one
-    #[arg(long, value_name = "FILE", requires = "host")]
+    #[arg(long, value_name = "FILE", requires = "app")]
     config: Option<String>,
     /// Show what would be done, and change nothing
-    #[arg(long, requires = "host")]
+    #[arg(long, requires = "app")]
     print: bool,
 }
 
@@ -48,51 +48,51 @@ pub struct Install {
     #[command(flatten)]
     target: Target,
     /// Connect to the server at this URL instead of launching this program
-    #[arg(long, requires = "host")]
+    #[arg(long, requires = "app")]
     url: Option<String>,
 }
 
 impl Target {
-    fn path(&self, host: Host) -> Fallible<PathBuf> {
+    fn path(&self, app: App) -> Fallible<PathBuf> {
         let folders = Folders::of_this_user();
         let path =
-            self.config.as_deref().map(|path| folders.expand(path)).or_else(|| host.config_path(&folders));
+            self.config.as_deref().map(|path| folders.expand(path)).or_else(|| app.config_path(&folders));
         Ok(std::path::absolute(path.ok_or("your home folder is not known. Name the file with --config")?)?)
     }
 }
 
 pub fn install(config: &Config, flags: &Flags, Install { target, url }: Install) -> Outcome {
-    let Some(host) = target.host else { return list_hosts("install") };
-    let path = target.path(host)?;
+    let Some(app) = target.app else { return list_hosts("install") };
+    let path = target.path(app)?;
     let launch = match url {
-        Some(url) => launch::remote(host, &url, config, flags)?,
+        Some(url) => launch::remote(app, &url, config, flags)?,
         None => launch::local(config, flags)?,
     };
-    let snippet = snippet(host, &path, &launch, config)?;
+    let snippet = snippet(app, &path, &launch, config)?;
     let by_hand = |error: &dyn Error| {
         format!(
             "{} was left untouched: {error}.\nMend that and run this again, or paste this into it:\n{snippet}",
             path.display()
         )
     };
-    let warning = tool_count_warning(host, config, &launch)?;
+    let warning = tool_count_warning(app, config, &launch)?;
     if target.print {
         output::tell(format_args!("This goes in {}:", path.display()));
         output::print(&snippet)?;
     } else {
-        let mut file = ConfigFile::open(host, &path).map_err(|error| by_hand(&error))?;
+        let mut file = ConfigFile::open(app, &path).map_err(|error| by_hand(&error))?;
         let old = file.entry().map(|(_, entry)| entry).unwrap_or_default();
-        let secret = secret::choose(host, &launch, old.secret(), config)?;
-        file.put(&old.clone().launching(host, &launch, &secret)).map_err(|error| by_hand(&error))?;
+        let secret = secret::choose(app, &launch, old.secret(), config)?;
+        file.put(&old.clone().launching(app, &launch, &secret)).map_err(|error| by_hand(&error))?;
         let saved = file.save().map_err(|error| by_hand(&error))?;
         report(&file, &path, &saved)?;
         if old.is_vendors() {
             output::print("It replaces the entry for the vendor's npx server.")?;
         }
-        output::print(secret::explain(host, &secret, config))?;
+        output::print(secret::explain(app, &secret, config))?;
         output::print(format_args!(
             "Next: quit {} completely and start it again. Then ask: \"Which casinos in Nevada have a rewards program?\"",
-            host.title()
+            app.title()
         ))?;
     }
     warning.iter().for_each(output::tell);
@@ -100,15 +100,15 @@ pub fn install(config: &Config, flags: &Flags, Install { target, url }: Install)
 }
 
 pub fn uninstall(target: Target) -> Outcome {
-    let Some(host) = target.host else { return list_hosts("uninstall") };
-    let path = target.path(host)?;
+    let Some(app) = target.app else { return list_hosts("uninstall") };
+    let path = target.path(app)?;
     let by_hand = |error: &dyn Error| {
         format!(
             "{} was left untouched: {error}.\nMend that and run this again, or delete the `loyaltyvip` entry yourself.",
             path.display()
         )
     };
-    let mut file = ConfigFile::open(host, &path).map_err(|error| by_hand(&error))?;
+    let mut file = ConfigFile::open(app, &path).map_err(|error| by_hand(&error))?;
     if !file.remove().map_err(|error| by_hand(&error))? {
         output::print(format_args!("{} has no `loyaltyvip` entry, so nothing was changed.", path.display()))?;
     } else if target.print {
@@ -117,7 +117,7 @@ pub fn uninstall(target: Target) -> Outcome {
         report(&file, &path, &file.save().map_err(|error| by_hand(&error))?)?;
         output::print(format_args!(
             "Next: restart {}. Backups may hold your key: delete them, or revoke it at {}.",
-            host.title(),
+            app.title(),
             api::KEYS_URL
         ))?;
     }
@@ -126,14 +126,14 @@ pub fn uninstall(target: Target) -> Outcome {
 
 fn list_hosts(command: &str) -> Outcome {
     let folders = Folders::of_this_user();
-    let found = Host::ALL
+    let found = App::ALL
         .into_iter()
-        .filter_map(|host| Some((host, host.config_path(&folders).filter(|path| host.is_present(path))?)));
-    let lines: Vec<_> = found.map(|(host, path)| format!("  {:14}  {}", host.id(), path.display())).collect();
+        .filter_map(|app| Some((app, app.config_path(&folders).filter(|path| app.is_present(path))?)));
+    let lines: Vec<_> = found.map(|(app, path)| format!("  {:14}  {}", app.id(), path.display())).collect();
     match lines.is_empty() {
         true => output::print(format_args!(
             "No host was found. The known ones are: {}.",
-            Host::ALL.map(Host::id).join(", ")
+            App::ALL.map(App::id).join(", ")
         ))?,
         false => output::print(format_args!("Hosts found:\n{}", lines.join("\n")))?,
     }
@@ -142,11 +142,11 @@ fn list_hosts(command: &str) -> Outcome {
 }
 
 /// The entry in a file of its own. It is built afresh, so it holds neither our key nor anything else of the user's.
-fn snippet(host: Host, path: &Path, launch: &Launch, config: &Config) -> Fallible<String> {
-    let secret = secret::own_mechanism(host, launch).unwrap_or(Secret::Text("lvip_live_...".to_owned()));
-    let mut file = ConfigFile::empty(host, path);
+fn snippet(app: App, path: &Path, launch: &Launch, config: &Config) -> Fallible<String> {
+    let secret = secret::own_mechanism(app, launch).unwrap_or(Secret::Text("lvip_live_...".to_owned()));
+    let mut file = ConfigFile::empty(app, path);
     file.put(&Entry::default().launching(
-        host,
+        app,
         launch,
         if config.is_demo() { &Secret::None } else { &secret },
     ))?;
@@ -169,9 +169,9 @@ fn report(file: &ConfigFile, path: &Path, saved: &Saved) -> io::Result<()> {
 }
 
 /// Also shows that a document given by path can be read. Nothing is fetched.
-fn tool_count_warning(host: Host, config: &Config, launch: &Launch) -> Fallible<Option<String>> {
+fn tool_count_warning(app: App, config: &Config, launch: &Launch) -> Fallible<Option<String>> {
     let sources = Sources { fetching: Fetching::Never, ..config.sources() };
-    let library = Library::open(&sources)?;
+    let library = LiveCatalog::open(&sources)?;
     let catalog = library.current();
     let known = catalog.visible(config.filter).count();
     let will_learn = matches!(launch, Launch::Remote(_)) || matches!(sources.openapi, Source::Url(_));
@@ -180,11 +180,11 @@ fn tool_count_warning(host: Host, config: &Config, launch: &Launch) -> Fallible<
         [Toolset::Player, Toolset::Features].into_iter().any(|toolset| config.filter.has(toolset));
     let count = known + if will_learn && shows_learned && !has_learned { EXPECTED_LEARNED } else { 0 };
     // The limit is shared with the user's other servers, so coming near it is enough.
-    Ok(host.tool_limit().filter(|limit| count > limit * 6 / 10).map(|limit| {
+    Ok(app.tool_limit().filter(|limit| count > limit * 6 / 10).map(|limit| {
         format!(
             "warning: {} may take only {limit} tools from all its servers together, and this one may list {count}. \
              To stay under that limit, run this again with --toolsets directory,account,tax.",
-            host.title()
+            app.title()
         )
     }))
 }

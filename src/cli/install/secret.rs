@@ -10,22 +10,22 @@ use crate::{
     },
     cli::output,
     config::{self, Config},
-    hosts::{Host, Launch, Secret},
+    install::{App, Launch, Secret},
 };
 
 /// The way to give a host the key without writing it down, where there is one.
 ///
 /// An app started from the desktop does not see the shell's variables, so local entries do not rely on them.
-pub fn own_mechanism(host: Host, launch: &Launch) -> Option<Secret> {
-    match (host, launch) {
-        (Host::Vscode, _) => Some(Secret::Input),
-        (Host::ClaudeCode | Host::Cursor | Host::Codex, Launch::Remote(_)) => Some(Secret::Variable),
+pub fn own_mechanism(app: App, launch: &Launch) -> Option<Secret> {
+    match (app, launch) {
+        (App::Vscode, _) => Some(Secret::Input),
+        (App::ClaudeCode | App::Cursor | App::Codex, Launch::Remote(_)) => Some(Secret::Variable),
         _ => None,
     }
 }
 
 /// A key from the environment comes first, then the one that the entry has, then one that is typed in.
-pub fn choose(host: Host, launch: &Launch, kept: Secret, config: &Config) -> Fallible<Secret> {
+pub fn choose(app: App, launch: &Launch, kept: Secret, config: &Config) -> Fallible<Secret> {
     let written = |key: ApiKey| Secret::Text(key.expose().to_owned());
     let in_environment = match config::environment_key() {
         _ if config.is_demo() => return Ok(kept),
@@ -35,11 +35,11 @@ pub fn choose(host: Host, launch: &Launch, kept: Secret, config: &Config) -> Fal
         })?),
     };
     // These two hide their environment from a server unless a variable is listed.
-    let filters_environment = matches!((host, launch), (Host::Codex | Host::Gemini, Launch::Local { .. }));
+    let filters_environment = matches!((app, launch), (App::Codex | App::Gemini, Launch::Local { .. }));
     Ok(match in_environment {
-        Some(key) => own_mechanism(host, launch).unwrap_or_else(|| written(key)),
+        Some(key) => own_mechanism(app, launch).unwrap_or_else(|| written(key)),
         None if kept != Secret::None => kept,
-        None if host == Host::Vscode => Secret::Input,
+        None if app == App::Vscode => Secret::Input,
         None => ask_for_key()?.map(written).unwrap_or(if filters_environment {
             Secret::Variable
         } else {
@@ -64,7 +64,7 @@ fn ask_for_key() -> io::Result<Option<ApiKey>> {
     }
 }
 
-pub fn explain(host: Host, secret: &Secret, config: &Config) -> String {
+pub fn explain(app: App, secret: &Secret, config: &Config) -> String {
     match secret {
         _ if config.is_demo() => "The demo needs no key. Everything that it shows is fictional.".to_owned(),
         Secret::Input => "VS Code will ask for your key once, and keep it in its secret store.".to_owned(),
@@ -73,7 +73,7 @@ pub fn explain(host: Host, secret: &Secret, config: &Config) -> String {
         }
         Secret::Text(_) => "The entry's key setting was kept as it was.".to_owned(),
         Secret::Variable => {
-            format!("No key was written: set {} wherever {} starts.", key::VARIABLE, host.title())
+            format!("No key was written: set {} wherever {} starts.", key::VARIABLE, app.title())
         }
         Secret::None => format!(
             "There is no key, so only the casino directory will work. To add one from {}, run this again.",

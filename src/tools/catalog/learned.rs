@@ -3,8 +3,8 @@
 use std::{collections::HashSet, sync::Arc};
 
 use crate::{
+    actions::Action,
     api::{Effect, Endpoint, Scope},
-    openapi::Action,
     tools::{Origin, Tool, Toolset, action::tool_name, tool::Runs},
     util::text,
 };

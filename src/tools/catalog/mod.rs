@@ -1,20 +1,20 @@
 //! All tools that exist at one moment: the built-in ones, and those learned from the vendor's document.
 
 mod learned;
-mod library;
+mod live;
 mod search;
 
 use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 
-pub use library::{Fetching, Library, SourceStatus, Sources};
+pub use live::{Fetching, LiveCatalog, SourceStatus, Sources};
 pub use search::Hit;
 
 use super::{Error, Filter, Tool, filter::Hidden, tool::Runs};
 use crate::{
+    actions::Passage,
     api::{Effect, Endpoint},
-    openapi::Passage,
     util::text,
 };
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::Catalog;
 use crate::{
-    openapi::Passage,
+    actions::Passage,
     tools::{Tool, tool::Runs},
     util::text,
 };

@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 
 use crate::{
     api::{Request, Scope},
-    tools::{Context, Error, Tool, tool::NoArguments},
+    tools::{Error, Tool, ToolRun, tool::NoArguments},
     util::json,
 };
 
@@ -53,13 +53,13 @@ enum Part {
     Failed { error: String },
 }
 
-async fn overview(context: Context, _: NoArguments) -> Result<Overview, Error> {
+async fn overview(run: ToolRun, _: NoArguments) -> Result<Overview, Error> {
     let get = async |path| {
-        let json = json::as_object(context.send(&Request::get(path)).await?.into_json());
+        let json = json::as_object(run.send(&Request::get(path)).await?.into_json());
         RawValue::from_string(json).map_err(Error::shape)
     };
     let part = |outcome: Result<_, Error>| {
-        outcome.map_or_else(|error| Part::Failed { error: context.explain(&error) }, Part::Reply)
+        outcome.map_or_else(|error| Part::Failed { error: run.explain(&error) }, Part::Reply)
     };
     match tokio::join!(get(ME), get(TIERS), get(TRIPS), get(OFFERS)) {
         (Err(error), Err(_), Err(_), Err(_)) => Err(error),

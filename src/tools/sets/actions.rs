@@ -1,6 +1,6 @@
 //! One generic tool for each action endpoint, so that an action we do not know can still be run.
 
-use super::find;
+use crate::tools::composed::find;
 use crate::{
     api::{Endpoint, Scope},
     tools::Tool,

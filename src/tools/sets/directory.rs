@@ -3,11 +3,17 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    State, compare,
-    lookup::{self, Directory, Wanted},
+use crate::{
+    api::Request,
+    directory::State,
+    tools::{
+        Tool,
+        composed::{
+            compare,
+            lookup::{self, Directory, Wanted},
+        },
+    },
 };
-use crate::{api::Request, tools::Tool};
 
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -61,13 +67,13 @@ pub fn tools() -> Vec<Tool> {
         Tool::get("search_casinos", |filters: SearchCasinos| Request::directory_list(Directory::Casinos.path(), &filters))
             .title("Search casinos")
             .describe("Searches the public U.S. casino directory by name, state or type. For one casino's tiers, use get_casino."),
-        Tool::read("get_casino", |context, GetCasino { slug }| lookup::record(context, Directory::Casinos, slug))
+        Tool::read("get_casino", |run, GetCasino { slug }| lookup::record(run, Directory::Casinos, slug))
             .title("Get a casino")
             .describe("One casino, by name or slug, with its rewards program and tier ladder. For several, use compare_programs."),
         Tool::get("list_rewards_programs", |filters: ListPrograms| Request::directory_list(Directory::Programs.path(), &filters))
             .title("List rewards programs")
             .describe("Lists casinos' rewards programs (players clubs) by name or brand. For one's tiers, use get_rewards_program."),
-        Tool::read("get_rewards_program", |context, GetProgram { id }| lookup::record(context, Directory::Programs, id))
+        Tool::read("get_rewards_program", |run, GetProgram { id }| lookup::record(run, Directory::Programs, id))
             .title("Get a rewards program")
             .describe("One rewards program, by name or id, with its tier ladder. If you know only the casino, use get_casino."),
         Tool::composed("compare_programs", compare::run)

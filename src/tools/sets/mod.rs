@@ -2,17 +2,14 @@
 
 mod account;
 mod actions;
-mod compare;
-mod directory;
-mod find;
-mod host;
-mod lookup;
-mod player;
-mod state;
-mod tax;
 
-pub use lookup::{Directory, suggest};
-pub use state::State;
+pub(super) mod directory;
+
+mod host;
+
+mod player;
+
+mod tax;
 
 use super::{Tool, Toolset};
 

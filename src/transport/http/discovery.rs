@@ -20,7 +20,7 @@ use super::access;
 use crate::{
     api::{self, Scope, http::header},
     server::{self, Server},
-    tools::{Catalog, Toolbox},
+    tools::{Catalog, Services},
     util::{lock, text},
 };
 
@@ -34,8 +34,8 @@ pub fn metadata_url(public_url: &Url) -> String {
     format!("{}{METADATA_PATH}{}", public_url.origin().ascii_serialization(), public_url.path())
 }
 
-pub fn routes(server: Server, toolbox: Arc<Toolbox>, public_url: &Url, require_key: bool) -> Router {
-    let card = card(server, toolbox, public_url.clone(), require_key);
+pub fn routes(server: Server, services: Arc<Services>, public_url: &Url, require_key: bool) -> Router {
+    let card = card(server, services, public_url.clone(), require_key);
     let fixed = |content_type, document| {
         let document = Document::of(&document);
         serve(content_type, move || document.clone())
@@ -92,13 +92,13 @@ fn api_catalog(public_url: &Url, card_url: &str) -> serde_json::Value {
 /// The card lists the tools, so it is made again when the catalog changes.
 fn card(
     server: Server,
-    toolbox: Arc<Toolbox>,
+    services: Arc<Services>,
     public_url: Url,
     require_key: bool,
 ) -> impl Fn() -> Document + Clone {
     let made = Arc::new(Mutex::new(None::<(Arc<Catalog>, Document)>));
     move || {
-        let (catalog, mut made) = (toolbox.library.current(), lock(&made));
+        let (catalog, mut made) = (services.catalog.current(), lock(&made));
         made.take_if(|(made_of, _)| !Arc::ptr_eq(made_of, &catalog));
         let make =
             || (catalog.clone(), Document::of(&server.card(&catalog, public_url.as_str(), require_key)));

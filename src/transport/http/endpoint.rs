@@ -29,7 +29,7 @@ use super::{
 use crate::{
     api::{Credential, http::header},
     server::{Caller, Server, metrics::Metrics},
-    tools::Toolbox,
+    tools::Services,
     util::text,
 };
 
@@ -37,7 +37,7 @@ const METHODS: &str = "POST, OPTIONS";
 
 pub struct Endpoint {
     rmcp: StreamableHttpService<Server, NeverSessionManager>,
-    toolbox: Arc<Toolbox>,
+    services: Arc<Services>,
     metrics: Option<Arc<Metrics>>,
     access: Access,
     /// Where a 401 points, if a key is required.
@@ -77,7 +77,7 @@ pub async fn handle(State(endpoint): State<Arc<Endpoint>>, mut request: Request)
 impl Endpoint {
     pub fn new(
         server: Server,
-        toolbox: Arc<Toolbox>,
+        services: Arc<Services>,
         metrics: Option<Arc<Metrics>>,
         options: &Options,
         public_url: &Url,
@@ -89,7 +89,7 @@ impl Endpoint {
             .disable_allowed_hosts();
         Self {
             rmcp: StreamableHttpService::new(move || Ok(server.clone()), Arc::default(), config),
-            toolbox,
+            services,
             metrics,
             access: Access::new(options, public_url),
             metadata_url: options.require_key.then(|| discovery::metadata_url(public_url)),
@@ -120,7 +120,7 @@ impl Endpoint {
         }
         if let Some((limiter, peer)) = self.limiter.as_ref().zip(parts.extensions.get::<SocketAddr>()) {
             let address = caller::address(peer.ip(), &parts.headers, &self.trusted_proxies);
-            limiter.admit(address, credential.as_ref().ok(), &self.toolbox.api).await?;
+            limiter.admit(address, credential.as_ref().ok(), &self.services.api).await?;
         }
         let narrowing = caller::narrowing(parts.uri.query())?;
         let (message, memory) = self.bodies.read(body).await?;

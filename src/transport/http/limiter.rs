@@ -14,7 +14,7 @@ use lru::LruCache;
 
 use super::Refusal;
 use crate::{
-    api::{ApiKey, Call, Client, Request, key::Fingerprint},
+    api::{ApiKey, CallState, Client, Request, key::Fingerprint},
     util::lock,
 };
 
@@ -50,7 +50,7 @@ impl Limiter {
         }
         let Err(refusal) = self.take(&[own, Bucket::Address(address)]) else { return Ok(()) };
         self.take(&[own, Bucket::FailedChecks(address)])?;
-        let call = Call::new(Ok(key.clone()), KEY_CHECK_TIMEOUT);
+        let call = CallState::new(Ok(key.clone()), KEY_CHECK_TIMEOUT);
         // The client notes the API's verdict; the reply itself is of no use here.
         drop(Box::pin(api.send(&Request::get("/v1/me"), &call)).await);
         if !api.has_accepted(key) {

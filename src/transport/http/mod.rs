@@ -28,7 +28,7 @@ pub use access::{allowed_host, allowed_origin};
 use self::refusal::Refusal;
 use crate::{
     server::{Server, Shared, metrics::Metrics},
-    tools::Toolbox,
+    tools::Services,
 };
 
 pub struct Options {
@@ -81,7 +81,7 @@ impl Bound {
     /// Serves until `stop`, and then until the calls in flight have finished.
     pub async fn serve(
         self,
-        toolbox: Arc<Toolbox>,
+        services: Arc<Services>,
         stop: impl Future<Output = ()> + Send + 'static,
     ) -> io::Result<()> {
         let public_url = self.options.public_url.clone().map_or_else(|| self.url(), Ok)?;
@@ -93,14 +93,14 @@ impl Bound {
             metrics
         });
         let server = Server::new(Shared {
-            toolbox: toolbox.clone(),
+            services: services.clone(),
             sole_caller: None,
             metrics: metrics.clone(),
             closing: closing.clone(),
             interrupt: CancellationToken::new(),
         });
-        let documents = discovery::routes(server.clone(), toolbox.clone(), &public_url, options.require_key);
-        let endpoint = endpoint::Endpoint::new(server, toolbox.clone(), metrics, &options, &public_url);
+        let documents = discovery::routes(server.clone(), services.clone(), &public_url, options.require_key);
+        let endpoint = endpoint::Endpoint::new(server, services.clone(), metrics, &options, &public_url);
         let mcp = any(endpoint::handle).with_state(Arc::new(endpoint));
         let routes = health_routes(closing.clone())
             .merge(documents)
@@ -116,7 +116,7 @@ impl Bound {
             tracing::info!("stopping: finishing the calls in flight");
             stopping.cancel();
         });
-        connections::serve(listener, routes, options.max_connections, closing, toolbox.timeout).await;
+        connections::serve(listener, routes, options.max_connections, closing, services.timeout).await;
         Ok(())
     }
 }

@@ -46,7 +46,7 @@ fn no_document_panics_the_importer_or_yields_a_tool_that_breaks_a_host() {
     proptest!(seeded(1000), |(schema in any_schema(), a in any_schema(), b in any_schema())| {
         let item = json!({"post": {"requestBody": {"content": {"application/json": {"schema": schema, "examples": b}}}}});
         let document = json!({"paths": {"/v1/player": item, "/v1/rg": item, "/v1/tax-report": a}, "a": a, "b": b});
-        let learned = tools(&openapi::parse(&document.to_string()).unwrap().actions, &built_in);
+        let learned = tools(&actions::parse(&document.to_string()).unwrap().actions, &built_in);
         let mut names = HashSet::new();
         prop_assert!(built_in.iter().chain(&learned).all(|tool| names.insert(&tool.name)));
         for tool in &learned {
@@ -61,8 +61,8 @@ fn no_document_panics_the_importer_or_yields_a_tool_that_breaks_a_host() {
 #[test]
 fn no_text_panics_the_readers() {
     proptest!(seeded(500), |(text in "(\\PC|[#`|\\-{}\\[\\]\",:\r\n ]|/v1/rg){0,200}")| {
-        prop_assert!(openapi::parse(&text).is_err());
-        let passages = openapi::prose::of_reference(&text).unwrap_or_default();
+        prop_assert!(actions::parse(&text).is_err());
+        let passages = actions::prose::of_reference(&text).unwrap_or_default();
         prop_assert!(passages.iter().all(|passage| passage.text.len() <= 700));
     });
 }

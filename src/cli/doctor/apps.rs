@@ -5,29 +5,29 @@ use std::path::Path;
 use super::{Check, Status};
 use crate::{
     api::key::NoKey,
-    hosts::{ConfigFile, Host},
+    install::{App, ConfigFile},
     util::file::Folders,
 };
 
 pub fn checks() -> Vec<Check> {
     let folders = Folders::of_this_user();
-    let of_host = |host: Host| {
-        let user = host.config_path(&folders).map(|path| (path, String::new()));
+    let of_app = |app: App| {
+        let user = app.config_path(&folders).map(|path| (path, String::new()));
         let project =
-            host.project_path().map(|path| (path.to_owned(), format!(" --config {}", path.display())));
+            app.project_path().map(|path| (path.to_owned(), format!(" --config {}", path.display())));
         let found = user.into_iter().chain(project).filter(|(path, _)| path.exists());
         found.map(move |(path, option)| {
-            check(host, &path, &format!("`loyaltyvip-mcp install {}{option}`", host.id()))
+            check(app, &path, &format!("`loyaltyvip-mcp install {}{option}`", app.id()))
         })
     };
-    let checks: Vec<_> = Host::ALL.into_iter().flat_map(of_host).collect();
+    let checks: Vec<_> = App::ALL.into_iter().flat_map(of_app).collect();
     if checks.is_empty() { vec![Status::Skip.of("hosts", "no host's config was found")] } else { checks }
 }
 
-fn check(host: Host, path: &Path, install: &str) -> Check {
-    let says = |status: Status, what: &str| status.of(&host.id(), format!("{}: {what}", path.display()));
+fn check(app: App, path: &Path, install: &str) -> Check {
+    let says = |status: Status, what: &str| status.of(&app.id(), format!("{}: {what}", path.display()));
     let reinstall = |status, what| says(status, what).mend(format!("Run {install}."));
-    let file = match ConfigFile::open(host, path) {
+    let file = match ConfigFile::open(app, path) {
         Ok(file) => file,
         Err(error) => {
             return says(Status::Fail, &error.to_string()).mend(format!("Correct that, then run {install}."));

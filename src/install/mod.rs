@@ -13,7 +13,7 @@ pub use entry::{Entry, Launch, Secret};
 use crate::util::file::{Folders, Os};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Host {
+pub enum App {
     ClaudeDesktop,
     ClaudeCode,
     Cursor,
@@ -33,7 +33,7 @@ pub fn is_vendors_package(argument: &str) -> bool {
     argument.strip_prefix("@loyaltyvip/mcp").is_some_and(|rest| rest.is_empty() || rest.starts_with('@'))
 }
 
-impl Host {
+impl App {
     pub const ALL: [Self; 7] = [
         Self::ClaudeDesktop,
         Self::ClaudeCode,
@@ -129,33 +129,33 @@ fn packaged_claude(folders: &Folders) -> Option<PathBuf> {
 mod tests {
     use super::*;
 
-    fn path(host: Host, os: Os) -> PathBuf {
+    fn path(app: App, os: Os) -> PathBuf {
         let variable = |name: &str| match name {
             "HOME" => Some("/home".to_owned()),
             "USERPROFILE" => Some("/profile".to_owned()),
             "APPDATA" => Some("/roaming".to_owned()),
             _ => None,
         };
-        host.config_path(&Folders { os, variable: &variable }).unwrap()
+        app.config_path(&Folders { os, variable: &variable }).unwrap()
     }
 
     #[test]
     fn each_system_has_its_own_paths() {
-        for (host, os, want) in [
+        for (app, os, want) in [
             (
-                Host::ClaudeDesktop,
+                App::ClaudeDesktop,
                 Os::Mac,
-                "/home/Library/Application Support/Claude/claude_desktop_config.json",
+                "/home/LiveCatalog/Application Support/Claude/claude_desktop_config.json",
             ),
-            (Host::ClaudeDesktop, Os::Windows, "/roaming/Claude/claude_desktop_config.json"),
-            (Host::ClaudeDesktop, Os::Linux, "/home/.config/Claude/claude_desktop_config.json"),
-            (Host::Vscode, Os::Mac, "/home/Library/Application Support/Code/User/mcp.json"),
-            (Host::Vscode, Os::Windows, "/roaming/Code/User/mcp.json"),
-            (Host::ClaudeCode, Os::Windows, "/profile/.claude.json"),
-            (Host::Codex, Os::Mac, "/home/.codex/config.toml"),
-            (Host::Cursor, Os::Windows, "/profile/.cursor/mcp.json"),
+            (App::ClaudeDesktop, Os::Windows, "/roaming/Claude/claude_desktop_config.json"),
+            (App::ClaudeDesktop, Os::Linux, "/home/.config/Claude/claude_desktop_config.json"),
+            (App::Vscode, Os::Mac, "/home/LiveCatalog/Application Support/Code/User/mcp.json"),
+            (App::Vscode, Os::Windows, "/roaming/Code/User/mcp.json"),
+            (App::ClaudeCode, Os::Windows, "/profile/.claude.json"),
+            (App::Codex, Os::Mac, "/home/.codex/config.toml"),
+            (App::Cursor, Os::Windows, "/profile/.cursor/mcp.json"),
         ] {
-            assert_eq!(path(host, os), Path::new(want));
+            assert_eq!(path(app, os), Path::new(want));
         }
     }
 
@@ -165,7 +165,7 @@ mod tests {
         let folder = local.path().join("Packages/Claude_abc123/LocalCache/Roaming/Claude");
         std::fs::create_dir_all(&folder).unwrap();
         let variable = |name: &str| (name == "LOCALAPPDATA").then(|| local.path().display().to_string());
-        let found = Host::ClaudeDesktop.config_path(&Folders { os: Os::Windows, variable: &variable });
+        let found = App::ClaudeDesktop.config_path(&Folders { os: Os::Windows, variable: &variable });
         assert_eq!(found, Some(folder.join("claude_desktop_config.json")));
     }
 }

@@ -9,7 +9,7 @@ use super::{ApiKey, Credential, IdempotencyKey, http::header, key};
 use crate::util::{lock, text};
 
 /// The key travels here, with the call, and is never held by the shared client.
-pub struct Call {
+pub struct CallState {
     pub(super) credential: Credential,
     pub(super) deadline: Instant,
     timeout: Duration,
@@ -33,7 +33,7 @@ pub struct Quota {
     pub limit: Option<u64>,
 }
 
-impl Call {
+impl CallState {
     pub fn new(credential: Credential, timeout: Duration) -> Self {
         Self { credential, deadline: Instant::now() + timeout, timeout, waits: None, trace: Mutex::default() }
     }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use url::Url;
 
-use super::{Host, is_vendors_package};
+use super::{App, is_vendors_package};
 use crate::{
     api::{self, Credential, key},
     util::json::Object,
@@ -79,27 +79,27 @@ impl Entry {
     }
 
     /// This entry made to launch our server. Members that we do not manage stay.
-    pub fn launching(mut self, host: Host, launch: &Launch, secret: &Secret) -> Self {
+    pub fn launching(mut self, app: App, launch: &Launch, secret: &Secret) -> Self {
         let (stale, kind) = match launch {
             Launch::Local { .. } => (REMOTE_MEMBERS, "stdio"),
             Launch::Remote(_) => (LOCAL_MEMBERS, "http"),
         };
         self.0.retain(|name, value| !stale.contains(&name.as_str()) && (name != "type" || *value == kind));
-        if host == Host::Vscode || (host == Host::ClaudeCode && kind == "http") {
+        if app == App::Vscode || (app == App::ClaudeCode && kind == "http") {
             self.0.insert("type".into(), kind.into());
         }
         let text = match secret {
             Secret::None => None,
             Secret::Text(text) => Some(text.clone()),
-            Secret::Variable if host == Host::Codex => None,
-            Secret::Variable if host == Host::Cursor => Some(format!("${{env:{}}}", key::VARIABLE)),
+            Secret::Variable if app == App::Codex => None,
+            Secret::Variable if app == App::Cursor => Some(format!("${{env:{}}}", key::VARIABLE)),
             Secret::Variable => Some(format!("${{{}}}", key::VARIABLE)),
             Secret::Input => Some(format!("${{input:{INPUT_ID}}}")),
         };
-        let by_name = host == Host::Codex && *secret == Secret::Variable;
+        let by_name = app == App::Codex && *secret == Secret::Variable;
         match launch {
             Launch::Local { command, args } => self.launch_locally(command, args, text, by_name),
-            Launch::Remote(url) => self.connect_to(host, url, text, by_name),
+            Launch::Remote(url) => self.connect_to(app, url, text, by_name),
         }
         self
     }
@@ -116,11 +116,11 @@ impl Entry {
         }
     }
 
-    fn connect_to(&mut self, host: Host, url: &Url, key: Option<String>, by_name: bool) {
-        let (url_member, headers) = match host {
-            Host::Gemini => ("httpUrl", "headers"),
-            Host::Windsurf => ("serverUrl", "headers"),
-            Host::Codex => ("url", "http_headers"),
+    fn connect_to(&mut self, app: App, url: &Url, key: Option<String>, by_name: bool) {
+        let (url_member, headers) = match app {
+            App::Gemini => ("httpUrl", "headers"),
+            App::Windsurf => ("serverUrl", "headers"),
+            App::Codex => ("url", "http_headers"),
             _ => ("url", "headers"),
         };
         self.0.retain(|name, _| name == url_member || !name.to_lowercase().ends_with("url"));

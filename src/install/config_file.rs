@@ -8,7 +8,7 @@ use std::{
 use serde_json::Value;
 
 use super::{
-    Entry, Host, Secret, Unreadable,
+    App, Entry, Secret, Unreadable,
     entry::{self, INPUT_ID},
     jsonc, toml,
 };
@@ -23,7 +23,7 @@ const MAX_LINKS: usize = 40;
 const INPUTS: &str = "inputs";
 
 pub struct ConfigFile {
-    host: Host,
+    app: App,
     path: PathBuf,
     /// `None` where there is no file yet.
     original: Option<Vec<u8>>,
@@ -38,12 +38,12 @@ pub enum Saved {
 }
 
 impl ConfigFile {
-    pub fn empty(host: Host, path: &Path) -> Self {
-        Self { host, path: path.to_owned(), original: None, text: String::new(), root: Object::new() }
+    pub fn empty(app: App, path: &Path) -> Self {
+        Self { app, path: path.to_owned(), original: None, text: String::new(), root: Object::new() }
     }
 
-    pub fn open(host: Host, path: &Path) -> Result<Self, Unreadable> {
-        let mut config = Self::empty(host, path);
+    pub fn open(app: App, path: &Path) -> Result<Self, Unreadable> {
+        let mut config = Self::empty(app, path);
         match fs::File::open(path).and_then(|file| file::read_at_most(file, MAX_BYTES)) {
             Ok(bytes) => {
                 config.set_text(file::decode(&bytes).map_err(|error| Unreadable(error.to_string()))?)?;
@@ -67,7 +67,7 @@ impl ConfigFile {
     }
 
     fn entries(&self) -> impl Iterator<Item = (&str, Entry)> {
-        let servers = self.root.get(self.host.servers_key()).and_then(Value::as_object).into_iter().flatten();
+        let servers = self.root.get(self.app.servers_key()).and_then(Value::as_object).into_iter().flatten();
         servers.map(|(name, entry)| (name.as_str(), Entry(entry.as_object().cloned().unwrap_or_default())))
     }
 
@@ -101,13 +101,13 @@ impl ConfigFile {
         self.set_input(false)?;
         // A container that we added goes with the entry. The first backup shows what was there before us.
         let before_us =
-            Self::open(self.host, &self.backup_path(1)).ok().filter(|backup| backup.original.is_some());
-        for name in [self.host.servers_key(), INPUTS] {
+            Self::open(self.app, &self.backup_path(1)).ok().filter(|backup| backup.original.is_some());
+        for name in [self.app.servers_key(), INPUTS] {
             let is_empty = self.root.get(name).is_some_and(|value| {
                 *value == Value::from(Object::new()) || *value == Value::Array(Vec::new())
             });
             if is_empty
-                && self.host != Host::Codex
+                && self.app != App::Codex
                 && before_us.as_ref().is_some_and(|before| !before.root.contains_key(name))
             {
                 self.set_text(jsonc::set(&self.text, &[name], None)?)?;
@@ -117,8 +117,8 @@ impl ConfigFile {
     }
 
     fn set_server(&mut self, name: &str, entry: Option<&Value>) -> Result<(), Unreadable> {
-        let path = [self.host.servers_key(), name];
-        self.set_text(if self.host == Host::Codex {
+        let path = [self.app.servers_key(), name];
+        self.set_text(if self.app == App::Codex {
             toml::set(&self.text, path, entry)
         } else {
             jsonc::set(&self.text, &path, entry)
@@ -126,8 +126,8 @@ impl ConfigFile {
     }
 
     fn set_input(&mut self, is_wanted: bool) -> Result<(), Unreadable> {
-        match self.host {
-            Host::Vscode => self.set_text(jsonc::set_item(
+        match self.app {
+            App::Vscode => self.set_text(jsonc::set_item(
                 &self.text,
                 INPUTS,
                 INPUT_ID,
@@ -139,7 +139,7 @@ impl ConfigFile {
 
     /// Every edit is parsed again, so a file that a host could not read is never written.
     fn set_text(&mut self, text: String) -> Result<(), Unreadable> {
-        self.root = if self.host == Host::Codex { toml::read(&text) } else { jsonc::read(&text) }?;
+        self.root = if self.app == App::Codex { toml::read(&text) } else { jsonc::read(&text) }?;
         self.text = text;
         Ok(())
     }

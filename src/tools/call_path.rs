@@ -6,20 +6,20 @@ use futures_util::FutureExt;
 use serde_json::Value;
 
 use super::{
-    Error, Filter, Library, Tool,
+    Error, Filter, LiveCatalog, Tool,
     arguments::{self, Arguments, Common, OFFSET},
     cut::{self, Paging},
     tool::Answer,
 };
 use crate::{
-    api::{self, Call, Effect, Reply, Request, key},
+    api::{self, CallState, Effect, Reply, Request, key},
     util::{json, text},
 };
 
 /// What all calls share.
-pub struct Toolbox {
+pub struct Services {
     pub api: api::Client,
-    pub library: Arc<Library>,
+    pub catalog: Arc<LiveCatalog>,
     /// What the operator allows.
     pub filter: Filter,
     pub timeout: Duration,
@@ -40,24 +40,24 @@ pub struct Output {
 
 /// What a running tool can reach.
 #[derive(Clone)]
-pub struct Context(Arc<Running>);
+pub struct ToolRun(Arc<Running>);
 
 struct Running {
-    toolbox: Arc<Toolbox>,
-    call: Arc<Call>,
+    services: Arc<Services>,
+    call: Arc<CallState>,
     tool: Arc<Tool>,
     filter: Filter,
     common: Common,
 }
 
-impl Toolbox {
+impl Services {
     /// `narrowing` is the caller's own. The call ends when `interrupt` does, and a panic ends only the call.
     pub async fn call(
         self: &Arc<Self>,
         name: &str,
         arguments: Value,
         narrowing: Filter,
-        call: &Arc<Call>,
+        call: &Arc<CallState>,
         interrupt: impl Future<Output = ()> + Unpin,
     ) -> Result<Output, Error> {
         let running = pin!(self.run(name, arguments, self.filter.and(narrowing), call));
@@ -73,24 +73,24 @@ impl Toolbox {
         name: &str,
         given: Value,
         filter: Filter,
-        call: &Arc<Call>,
+        call: &Arc<CallState>,
     ) -> Result<Output, Error> {
-        let tool = match self.library.current().find(name, filter) {
+        let tool = match self.catalog.current().find(name, filter) {
             Err(Error::UnknownTool { .. } | Error::HiddenTool(..)) => {
-                Box::pin(self.library.settled()).await.find(name, filter)
+                Box::pin(self.catalog.settled()).await.find(name, filter)
             }
             found => found,
         }?;
         let Arguments { own, common } = arguments::read(&tool, given, call.key())?;
         let offset = common.offset;
-        let context = Context(Arc::new(Running {
-            toolbox: self.clone(),
+        let run = ToolRun(Arc::new(Running {
+            services: self.clone(),
             call: call.clone(),
             tool: tool.clone(),
             filter,
             common,
         }));
-        let answer = (tool.run)(context, own).await?;
+        let answer = (tool.run)(run, own).await?;
         self.shape(&tool, answer, offset)
     }
 
@@ -114,7 +114,7 @@ impl Toolbox {
     }
 
     /// A failed call's whole message. However the call ended, a write in doubt gives its key back.
-    pub fn explain(&self, error: &Error, call: &Call) -> String {
+    pub fn explain(&self, error: &Error, call: &CallState) -> String {
         let mut message = match call.trace().write_in_doubt {
             Some(key) => format!(
                 "The outcome is unknown: the write may or may not have been applied. Check with a read tool first. \
@@ -134,23 +134,23 @@ impl Toolbox {
     }
 }
 
-impl Context {
+impl ToolRun {
     pub(super) async fn send(&self, request: &Request) -> Result<Reply, Error> {
-        let outcome = self.0.toolbox.api.send(request, &self.0.call).await;
+        let outcome = self.0.services.api.send(request, &self.0.call).await;
         outcome.map_err(|source| Error::Api { source, scope: self.0.tool.scope, hint: None })
     }
 
     /// A failure as part of a composed result.
     pub(super) fn explain(&self, error: &Error) -> String {
-        error.explain(self.0.toolbox.key_home)
+        error.explain(self.0.services.key_home)
     }
 
     pub(super) fn has_tool(&self, name: &str) -> bool {
-        self.library().current().has(name, self.0.filter)
+        self.catalog().current().has(name, self.0.filter)
     }
 
-    pub(super) fn library(&self) -> &Library {
-        &self.0.toolbox.library
+    pub(super) fn catalog(&self) -> &LiveCatalog {
+        &self.0.services.catalog
     }
 
     pub(super) fn tool(&self) -> &Tool {
@@ -178,17 +178,17 @@ mod tests {
             Tool::read("panics", |_, NoArguments {}| async { panic!("on purpose") }),
             Tool::read("works", |_, NoArguments {}| async { Ok("{}".to_owned()) }),
         ];
-        let toolbox = Arc::new(Toolbox {
+        let services = Arc::new(Services {
             api: api::Client::new("http://127.0.0.1:9".parse().unwrap(), Duration::ZERO),
-            library: Arc::new(Library::new(tools)),
+            catalog: Arc::new(LiveCatalog::new(tools)),
             filter: Filter::EVERYTHING,
             timeout: Duration::from_secs(1),
             max_result_bytes: None,
             key_home: "",
             notice: None,
         });
-        let call = Arc::new(Call::new(Err(NoKey::Missing), toolbox.timeout));
-        let run = |name| toolbox.call(name, Value::Null, Filter::EVERYTHING, &call, std::future::pending());
+        let call = Arc::new(CallState::new(Err(NoKey::Missing), services.timeout));
+        let run = |name| services.call(name, Value::Null, Filter::EVERYTHING, &call, std::future::pending());
         assert!(matches!(run("panics").await, Err(Error::Panicked)));
         assert_eq!(run("works").await.unwrap().text, "{}");
     }

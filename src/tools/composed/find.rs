@@ -4,9 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    actions::Passage,
     api::{Endpoint, Scope},
-    openapi::Passage,
-    tools::{Catalog, Context, Error, Filter, Tool, catalog::Hit, tool::Runs},
+    tools::{Catalog, Error, Filter, Tool, ToolRun, catalog::Hit, tool::Runs},
 };
 
 const MAX_ACTIONS: usize = 10;
@@ -46,8 +46,8 @@ struct Excerpt {
     call: String,
 }
 
-pub async fn run(context: Context, Arguments { query }: Arguments) -> Result<Found, Error> {
-    let (catalog, filter) = (context.library().settled().await, context.filter());
+pub async fn run(run: ToolRun, Arguments { query }: Arguments) -> Result<Found, Error> {
+    let (catalog, filter) = (run.catalog().settled().await, run.filter());
     let Some(query) = query else {
         let actions = catalog.actions(filter).filter_map(|(.., tool)| action(tool)).collect();
         let note = "All known actions. Give a query to search the vendor's reference too.".to_owned();

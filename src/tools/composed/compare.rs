@@ -9,7 +9,7 @@ use super::lookup::{self, Directory, Matches, Wanted};
 use crate::{
     api::{Reply, Slug},
     schema::read,
-    tools::{Context, Error},
+    tools::{Error, ToolRun},
     util::json,
 };
 
@@ -84,14 +84,14 @@ struct Tier {
     verified: Option<bool>,
 }
 
-pub async fn run(context: Context, Arguments { programs }: Arguments) -> Result<Comparison, Error> {
-    let records = join_all(programs.iter().map(|wanted| find(&context, wanted))).await;
+pub async fn run(run: ToolRun, Arguments { programs }: Arguments) -> Result<Comparison, Error> {
+    let records = join_all(programs.iter().map(|wanted| find(&run, wanted))).await;
     let mut comparison = Comparison { note: NOTE, programs: Vec::new(), levels: Vec::new() };
     for (wanted, record) in programs.iter().zip(records) {
         let asked = wanted.as_str().to_owned();
         let compared = match record {
             Ok(record) => comparison.add(asked, record),
-            Err(error) => Compared { asked, error: Some(context.explain(&error)), ..Compared::default() },
+            Err(error) => Compared { asked, error: Some(run.explain(&error)), ..Compared::default() },
         };
         comparison.programs.push(compared);
     }
@@ -136,18 +136,17 @@ impl Comparison {
 }
 
 /// At most two round trips: everything that the text may be is asked at once, and then the record.
-async fn find(context: &Context, wanted: &Wanted) -> Result<Record, Error> {
+async fn find(run: &ToolRun, wanted: &Wanted) -> Result<Record, Error> {
     if let Some((directory, slug)) = wanted.surely_in() {
-        return fetch(context, (directory, &slug)).await;
+        return fetch(run, (directory, &slug)).await;
     }
     let slug = wanted.perhaps_slug();
-    let as_slug_of =
-        |directory| OptionFuture::from(slug.as_ref().map(|slug| fetch(context, (directory, slug))));
+    let as_slug_of = |directory| OptionFuture::from(slug.as_ref().map(|slug| fetch(run, (directory, slug))));
     let (as_casino, as_program, casinos, programs) = tokio::join!(
         as_slug_of(Directory::Casinos),
         as_slug_of(Directory::Programs),
-        Matches::of(context, Directory::Casinos, wanted),
-        Matches::of(context, Directory::Programs, wanted),
+        Matches::of(run, Directory::Casinos, wanted),
+        Matches::of(run, Directory::Programs, wanted),
     );
     if let Some(record) = as_casino.into_iter().chain(as_program).find_map(Result::ok) {
         return Ok(record);
@@ -156,16 +155,16 @@ async fn find(context: &Context, wanted: &Wanted) -> Result<Record, Error> {
     let best_casino = casinos.best(wanted);
     if !casinos.named_exactly(wanted).is_empty() {
         let best = best_casino.ok_or_else(|| lookup::ambiguous(wanted, casinos.candidates.iter()))?;
-        return fetch(context, best.address()).await;
+        return fetch(run, best.address()).await;
     }
     let programs = programs?;
     let ambiguous = || lookup::ambiguous(wanted, casinos.candidates.iter().chain(&programs.candidates));
     let program_is_meant = casinos.candidates.is_empty() || !programs.named_exactly(wanted).is_empty();
     match (best_casino, programs.best(wanted)) {
-        (_, Some(program)) if program_is_meant => fetch(context, program.address()).await,
+        (_, Some(program)) if program_is_meant => fetch(run, program.address()).await,
         // "Wynn" may match a casino and a program. It is one answer only if that is the casino's own program.
         (Some(casino), _) => {
-            let record = fetch(context, casino.address()).await?;
+            let record = fetch(run, casino.address()).await?;
             let own = record.rewards_program.as_ref().and_then(|program| program.id.as_ref()?.as_str());
             let is_own = programs.candidates.iter().all(|program| Some(program.address().1.as_str()) == own);
             if is_own { Ok(record) } else { Err(ambiguous()) }
@@ -177,11 +176,11 @@ async fn find(context: &Context, wanted: &Wanted) -> Result<Record, Error> {
     }
 }
 
-async fn fetch(context: &Context, (directory, slug): (Directory, &Slug)) -> Result<Record, Error> {
+async fn fetch(run: &ToolRun, (directory, slug): (Directory, &Slug)) -> Result<Record, Error> {
     #[derive(Deserialize)]
     struct Found {
         data: Record,
     }
-    let reply: Reply = directory.fetch(context, slug).await?;
+    let reply: Reply = directory.fetch(run, slug).await?;
     serde_json::from_str(reply.json()).map(|Found { data }| data).map_err(Error::shape)
 }

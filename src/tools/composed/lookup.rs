@@ -3,14 +3,14 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    State,
-    directory::{ListPrograms, SearchCasinos},
+use crate::{
+    api::{CallState, Client, Reply, Request, Slug},
+    tools::{Error, ToolRun},
+    util::{json, text},
 };
 use crate::{
-    api::{Call, Client, Reply, Request, Slug},
-    tools::{Context, Error},
-    util::{json, text},
+    directory::State,
+    tools::sets::directory::{ListPrograms, SearchCasinos},
 };
 
 const MAX_CANDIDATES_SHOWN: usize = 15;
@@ -23,7 +23,7 @@ pub enum Directory {
 }
 
 impl Directory {
-    pub(super) fn path(self) -> &'static str {
+    pub fn path(self) -> &'static str {
         match self {
             Self::Casinos => "/v1/casinos",
             Self::Programs => "/v1/rewards-programs",
@@ -51,8 +51,8 @@ impl Directory {
         }
     }
 
-    pub(super) async fn fetch(self, context: &Context, slug: &Slug) -> Result<Reply, Error> {
-        context.send(&Request::directory_record(self.path(), slug)).await
+    pub(super) async fn fetch(self, run: &ToolRun, slug: &Slug) -> Result<Reply, Error> {
+        run.send(&Request::directory_record(self.path(), slug)).await
     }
 }
 
@@ -155,14 +155,14 @@ pub struct Matches {
 }
 
 impl Matches {
-    pub async fn of(context: &Context, directory: Directory, wanted: &Wanted) -> Result<Self, Error> {
+    pub async fn of(run: &ToolRun, directory: Directory, wanted: &Wanted) -> Result<Self, Error> {
         // In `paper-moth` the hyphen stands for a space, and in `ho-chunk` for itself. One word finds either.
         let word = wanted
             .perhaps_slug()
             .and(wanted.0.split('-').max_by_key(|word| word.len()))
             .filter(|word| *word != wanted.0);
         let search = directory.search(Some(word.unwrap_or(wanted.name()).to_owned()), None);
-        let mut matches = Self::read(directory, &context.send(&search).await?)?;
+        let mut matches = Self::read(directory, &run.send(&search).await?)?;
         matches.candidates.retain(|candidate| {
             word.is_none() || text::fold(candidate.name()).contains(&text::fold(&wanted.0))
         });
@@ -208,20 +208,20 @@ pub fn ambiguous<'a>(wanted: &Wanted, candidates: impl Iterator<Item = &'a Candi
 }
 
 /// The API's own reply for the one record that is wanted.
-pub async fn record(context: Context, directory: Directory, wanted: Wanted) -> Result<String, Error> {
+pub async fn record(run: ToolRun, directory: Directory, wanted: Wanted) -> Result<String, Error> {
     if let Some((_, slug)) = wanted.surely_in() {
-        return Ok(directory.fetch(&context, &slug).await?.into_json());
+        return Ok(directory.fetch(&run, &slug).await?.into_json());
     }
     let mut not_found = None;
     if let Some(slug) = wanted.perhaps_slug() {
-        match directory.fetch(&context, &slug).await {
+        match directory.fetch(&run, &slug).await {
             Err(error) if is_no_such_slug(&error) => not_found = Some(error),
             outcome => return outcome.map(Reply::into_json),
         }
     }
-    let matches = Matches::of(&context, directory, &wanted).await?;
+    let matches = Matches::of(&run, directory, &wanted).await?;
     match matches.best(&wanted) {
-        Some(best) => Ok(directory.fetch(&context, best.address().1).await?.into_json()),
+        Some(best) => Ok(directory.fetch(&run, best.address().1).await?.into_json()),
         None if matches.candidates.is_empty() => {
             let what = if directory == Directory::Casinos { "casino" } else { "rewards program" };
             Err(not_found.filter(Error::is_not_found).unwrap_or_else(|| wanted.no_match(what)))
@@ -238,7 +238,7 @@ fn is_no_such_slug(error: &Error) -> bool {
 /// Slugs or ids for what has been typed so far, which may be the start of a name or of a slug.
 pub async fn suggest(
     api: &Client,
-    call: &Call,
+    call: &CallState,
     directory: Directory,
     typed: &str,
     state: Option<State>,

@@ -15,7 +15,7 @@ use tokio::sync::mpsc;
 
 use super::{Context, Reply, Server, result_meta};
 use crate::{
-    api::Call,
+    api::CallState,
     tools::{Error, Origin, Output},
 };
 
@@ -53,10 +53,11 @@ impl Server {
         arguments: Value,
         context: &Context,
     ) -> Reply<Result<Output, Failure>> {
-        let (toolbox, caller, started) = (&self.0.toolbox, self.caller(context)?, Instant::now());
+        let (services, caller, started) = (&self.0.services, self.caller(context)?, Instant::now());
         let token = context.meta.get_progress_token().filter(|_| caller.can_stream);
         let (announce, waits) = token.as_ref().map(|_| mpsc::unbounded_channel()).unzip();
-        let call = Arc::new(Call::new(caller.credential.clone(), toolbox.timeout).announcing_waits(announce));
+        let call =
+            Arc::new(CallState::new(caller.credential.clone(), services.timeout).announcing_waits(announce));
         let _in_flight = self.0.metrics.as_ref().map(|metrics| metrics.in_flight());
 
         let interrupt = pin!(async {
@@ -65,7 +66,7 @@ impl Server {
                 () = self.0.interrupt.cancelled() => {}
             }
         });
-        let mut running = pin!(toolbox.call(name, arguments, caller.narrowing, &call, interrupt));
+        let mut running = pin!(services.call(name, arguments, caller.narrowing, &call, interrupt));
         let outcome = match token.zip(waits) {
             None => running.await,
             Some((token, waits)) => tokio::select! {
@@ -75,7 +76,7 @@ impl Server {
         };
         let label = outcome.as_ref().map_or_else(Error::label, |_| "ok");
         self.record(name, label, &call, caller.request_id.as_deref(), started.elapsed());
-        Ok(outcome.map_err(|error| Failure { message: toolbox.explain(&error, &call), error }))
+        Ok(outcome.map_err(|error| Failure { message: services.explain(&error, &call), error }))
     }
 
     /// Nothing that the caller wrote is recorded: not even the name, unless it is a tool's.
@@ -83,11 +84,11 @@ impl Server {
         &self,
         name: &str,
         outcome: &'static str,
-        call: &Call,
+        call: &CallState,
         request_id: Option<&str>,
         duration: Duration,
     ) {
-        let catalog = self.0.toolbox.library.current();
+        let catalog = self.0.services.catalog.current();
         let (tool, label) = match catalog.get(name) {
             Some(tool) if tool.origin == Origin::BuiltIn => (name, name),
             Some(_) => (name, "learned"),

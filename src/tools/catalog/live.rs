@@ -10,7 +10,7 @@ use tokio::{sync::watch, time::Instant};
 
 use super::{Catalog, learned};
 use crate::{
-    openapi::{
+    actions::{
         self, Document, Passage, Skipped, prose,
         source::{self, Parser, Remote, Source},
     },
@@ -81,7 +81,7 @@ pub struct BadFile {
     cause: source::Error,
 }
 
-pub struct Library {
+pub struct LiveCatalog {
     built_in: Vec<Arc<Tool>>,
     shelf: watch::Sender<Shelf>,
     catalog: Mutex<Arc<Catalog>>,
@@ -99,7 +99,7 @@ struct Kind<T> {
     changes_tools: bool,
 }
 
-impl Library {
+impl LiveCatalog {
     /// Never waits for the network.
     pub fn open(sources: &Sources) -> Result<Arc<Self>, BadFile> {
         let refresh = match (&sources.openapi, sources.fetching) {
@@ -109,7 +109,7 @@ impl Library {
         let library = Arc::new(Self { refresh, ..Self::new(sets::built_in()) });
         let openapi = Kind {
             setting: "openapi",
-            parse: openapi::parse,
+            parse: actions::parse,
             slot: |shelf| &mut shelf.openapi,
             changes_tools: true,
         };

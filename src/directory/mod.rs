@@ -1,0 +1,5 @@
+//! The public directory of casinos and programs.
+
+mod state;
+
+pub use state::State;

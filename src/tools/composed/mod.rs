@@ -1,0 +1,5 @@
+//! The work of the tools whose results we build ourselves.
+
+pub mod compare;
+pub mod find;
+pub mod lookup;
