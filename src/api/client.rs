@@ -15,6 +15,7 @@ use url::Url;
 use super::{
     ApiKey, CallState, Effect, Error, Reply, Request,
     cache::Cache,
+    error::MAX_REPLY_BYTES,
     http::{self, root_cause},
     reply, retry,
     standing::Standings,
@@ -147,12 +148,12 @@ impl Client {
         let mut share = None;
         while let Some(chunk) = response.chunk().await.map_err(|error| Error::Lost(root_cause(error)))? {
             let mut size = declared.unwrap_or(0).max(body.len() + chunk.len());
-            if size > reply::MAX_BYTES {
+            if size > MAX_REPLY_BYTES {
                 return Err(Error::TooLarge);
             }
             if size > LARGE_REPLY_BYTES && share.is_none() {
                 // All at once, or two replies could each wait for what the other holds.
-                size = declared.map_or(reply::MAX_BYTES, |_| size);
+                size = declared.map_or(MAX_REPLY_BYTES, |_| size);
                 share = self.large_replies.acquire_many(size as u32).await.ok();
             }
             body.reserve(size - body.len());

@@ -2,7 +2,11 @@
 
 use std::time::Duration;
 
-use super::{KEYS_URL, Scope, key::NoKey, reply};
+use super::{KEYS_URL, Scope, key::NoKey};
+
+/// The gateway's own limit on a payload.
+pub const MAX_REPLY_BYTES: usize = 10 << 20;
+pub const MAX_REPLY_DEPTH: usize = 100;
 
 /// The API's error codes.
 #[derive(Debug, Clone, PartialEq, Eq, serde::Deserialize)]
@@ -60,9 +64,9 @@ pub enum Error {
     Redirect { status: u16 },
     #[error("The API answered {status} with a reply that is not JSON (content type {content_type})")]
     NotJson { status: u16, content_type: String },
-    #[error("The API's reply is over the limit of {} MiB, so it was not read", reply::MAX_BYTES >> 20)]
+    #[error("The API's reply is over the limit of {} MiB, so it was not read", MAX_REPLY_BYTES >> 20)]
     TooLarge,
-    #[error("The API's reply is nested deeper than the limit of {} levels", reply::MAX_DEPTH)]
+    #[error("The API's reply is nested deeper than the limit of {} levels", MAX_REPLY_DEPTH)]
     TooDeep,
     #[error("Could not connect to the API, so the request was not sent: {0}")]
     Unreachable(String),

@@ -9,12 +9,9 @@ use serde::{
 };
 use serde_json::value::RawValue;
 
-use super::{ApiKey, Code, Error, http::header, key, retry};
+use super::{ApiKey, Code, Error, error::MAX_REPLY_DEPTH, http::header, key, retry};
 use crate::util::{json, text};
 
-/// The gateway's own limit on a payload.
-pub const MAX_BYTES: usize = 10 << 20;
-pub const MAX_DEPTH: usize = 100;
 const MAX_MESSAGE_BYTES: usize = 600;
 
 /// A successful reply: valid, compact JSON without any key, every other digit and field as sent.
@@ -47,7 +44,7 @@ pub(super) fn read(
     }
     let body = if status == 204 { b"{}".to_vec() } else { body };
     let shape = json::measure(&body);
-    if shape.depth > MAX_DEPTH {
+    if shape.depth > MAX_REPLY_DEPTH {
         return Err(Error::TooDeep);
     }
     let json = tidy(body, shape.loose, key);

@@ -11,7 +11,11 @@ use std::{
 use serde_json::Value;
 use tracing::level_filters::LevelFilter;
 
-use super::{Outcome, log, output, start};
+use super::{
+    log,
+    output::{self, Outcome},
+    start,
+};
 use crate::{
     api::CallState,
     config::Config,

@@ -5,7 +5,11 @@ use std::process::ExitCode;
 use serde_json::json;
 use tracing::level_filters::LevelFilter;
 
-use super::{Outcome, log, output, start};
+use super::{
+    log,
+    output::{self, Outcome},
+    start,
+};
 use crate::{
     api::key,
     config::{self, Config},

@@ -14,6 +14,7 @@ use std::{ffi::OsString, process::ExitCode};
 
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use self::output::Outcome;
 use crate::{
     api::key,
     config::{self, Config, Flags, HttpFlags},
@@ -29,8 +30,6 @@ Examples:
   loyaltyvip-mcp call search_casinos '{\"state\": \"Nevada\"}' --demo
 
 The API key is read from LOYALTYVIP_API_KEY. Mint one at https://loyaltyvip.com/dashboard/developer.";
-
-type Outcome = Result<ExitCode, Box<dyn std::error::Error>>;
 
 /// The MCP server for LoyaltyVIP: casino loyalty records and a public casino directory
 #[derive(Parser)]

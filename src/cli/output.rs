@@ -10,6 +10,10 @@ use clap::builder::styling::AnsiColor;
 use super::log;
 use crate::{api::key, util::json};
 
+/// How a command ends.
+pub type Outcome = Fallible<std::process::ExitCode>;
+pub type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
+
 pub fn print(line: impl Display) -> io::Result<()> {
     write_line(anstream::stdout(), line)
 }

@@ -4,7 +4,11 @@ use std::{io::IsTerminal, process::ExitCode};
 
 use tracing::level_filters::LevelFilter;
 
-use super::{Outcome, log, output, start};
+use super::{
+    log,
+    output::{self, Outcome},
+    start,
+};
 use crate::{api::key::NoKey, config::Config, transport};
 
 pub async fn run(config: &Config) -> Outcome {

@@ -4,7 +4,11 @@ use std::process::ExitCode;
 
 use tracing::level_filters::LevelFilter;
 
-use super::{Outcome, log, output, start};
+use super::{
+    log,
+    output::{self, Outcome},
+    start,
+};
 use crate::{api::Scope, config::Config, server::listing, tools::Origin};
 
 pub async fn run(config: &Config, as_json: bool) -> Outcome {

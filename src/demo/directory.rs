@@ -11,7 +11,7 @@ use axum::{
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::Failure;
+use super::failure::Failure;
 use crate::util::text;
 
 /// Name, brand, tiers, and the points that the second tier takes.

@@ -3,6 +3,7 @@
 //! It follows the documented shapes, filters, scopes and errors, and serves only the documented actions.
 
 mod directory;
+mod failure;
 mod player;
 
 use std::{io, net::Ipv4Addr};
@@ -10,19 +11,14 @@ use std::{io, net::Ipv4Addr};
 use axum::{
     Json, Router,
     http::{StatusCode, header::CONTENT_TYPE},
-    response::{IntoResponse, Response},
     routing::get,
 };
 use serde_json::json;
 use tokio::net::TcpListener;
 use url::Url;
 
-use crate::api;
+pub use player::KEY;
 
-/// Has every scope. It opens nothing but the demo.
-pub const KEY: &str = "lvip_live_de30de30de30de30de30de30de30de30";
-/// Has only the `read` scope.
-const READ_KEY: &str = "lvip_live_de30de30de30de30de30de30de300000";
 pub const NOTICE: &str = "Sample data from the demo: everything here is fictional.";
 
 /// Serves until the process ends. Gives the base URL.
@@ -42,25 +38,4 @@ pub async fn start() -> io::Result<Url> {
         .method_not_allowed_fallback(no_route);
     tokio::spawn(axum::serve(listener, routes).into_future());
     Ok(url)
-}
-
-struct Failure {
-    status: StatusCode,
-    code: &'static str,
-    message: String,
-}
-
-impl Failure {
-    fn invalid(message: impl ToString) -> Self {
-        Self { status: StatusCode::BAD_REQUEST, code: "invalid_request", message: message.to_string() }
-    }
-}
-
-impl IntoResponse for Failure {
-    fn into_response(self) -> Response {
-        let Self { status, code, message } = self;
-        let error =
-            json!({"code": code, "message": message, "status": status.as_u16(), "docs": api::AUTH_GUIDE_URL});
-        (status, Json(json!({ "error": error }))).into_response()
-    }
 }

@@ -11,8 +11,13 @@ use axum::{
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{Failure, KEY, READ_KEY};
+use super::failure::Failure;
 use crate::api::{Endpoint, Scope, http::header};
+
+/// Has every scope. It opens nothing but the demo.
+pub const KEY: &str = "lvip_live_de30de30de30de30de30de30de30de30";
+/// Has only the `read` scope.
+const READ_KEY: &str = "lvip_live_de30de30de30de30de30de30de300000";
 
 #[derive(Serialize)]
 struct Form {

@@ -3,6 +3,7 @@
 use std::ptr;
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde_json::Value;
 
 use super::{Bounds, Fields, Kind, Problem, Resolver, Schema, scalar};
@@ -177,6 +178,14 @@ impl Schema {
 }
 
 impl Fields {
+    /// The fields of one of our own structs. The snapshots in `tool-schemas/` show that each normalises.
+    pub fn of<T: JsonSchema>() -> Self {
+        let generated = schemars::schema_for!(T).to_value();
+        let mut resolver = Resolver::new(&generated, usize::MAX);
+        let parts = resolver.flatten(&[&generated]).unwrap_or_default();
+        Normaliser::new(&mut resolver).fields(&parts, None).map(|(fields, _)| fields).unwrap_or_default()
+    }
+
     /// Makes these fields admit whatever `other` does too.
     pub fn widen(&mut self, other: Self) {
         self.required.retain(|name| other.is_required(name));

@@ -11,7 +11,10 @@ use rmcp::{
 };
 use serde_json::json;
 
-use super::{Context, Reply, Server, tool_calls::Failure};
+use super::{
+    state::{Context, Reply, Server},
+    tool_calls::Failure,
+};
 use crate::{
     api::{
         CallState,

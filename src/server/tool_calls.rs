@@ -13,7 +13,7 @@ use rmcp::{
 use serde_json::Value;
 use tokio::sync::mpsc;
 
-use super::{Context, Reply, Server, result_meta};
+use super::state::{Context, Reply, Server, result_meta};
 use crate::{
     api::CallState,
     tools::{Error, Origin, Output},

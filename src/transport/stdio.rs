@@ -19,7 +19,10 @@ use serde::Deserialize;
 use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
 
-use super::{MAX_MESSAGE_BYTES, check_limits, stop_signal, tidied};
+use super::{
+    message::{MAX_MESSAGE_BYTES, check_limits, tidied},
+    stop_signal,
+};
 use crate::{
     api::Credential,
     server::{Caller, Server, Shared},

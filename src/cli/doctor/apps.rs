@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Check, Status};
+use super::check::{Check, Status};
 use crate::{
     api::key::NoKey,
     install::{App, ConfigFile},

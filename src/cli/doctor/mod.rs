@@ -1,14 +1,18 @@
 //! `doctor`. Its output is meant for bug reports, so it has no key, record, email address or home folder.
 
 mod apps;
+mod check;
 mod service;
 
 use std::process::ExitCode;
 
 use clap::builder::styling::AnsiColor;
-use serde::Serialize;
 
-use super::{Outcome, output, start};
+use self::check::{Check, Status};
+use super::{
+    output::{self, Outcome},
+    start,
+};
 use crate::{
     api::{
         self, Credential,
@@ -19,36 +23,6 @@ use crate::{
     tools::{LiveCatalog, Origin, SourceStatus},
     util::file::Folders,
 };
-
-#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-enum Status {
-    Ok,
-    Warn,
-    Fail,
-    Skip,
-}
-
-#[derive(Serialize)]
-struct Check {
-    name: String,
-    status: Status,
-    detail: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    mend: Option<String>,
-}
-
-impl Status {
-    fn of(self, name: &str, detail: impl ToString) -> Check {
-        Check { name: name.to_owned(), status: self, detail: detail.to_string(), mend: None }
-    }
-}
-
-impl Check {
-    fn mend(self, mend: impl ToString) -> Self {
-        Self { mend: Some(mend.to_string()), ..self }
-    }
-}
 
 pub async fn run(config: Result<Config, Invalid>, as_json: bool) -> Outcome {
     let mut checks = match config {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::Deserialize;
 use url::Url;
 
-use super::{Check, Status};
+use super::check::{Check, Status};
 use crate::{
     api::{CallState, Code, Credential, Effect, Endpoint, Error, Reply, Request, Scope, http::is_loopback},
     tools::Services,

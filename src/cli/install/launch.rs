@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::Fallible;
 use crate::{
     actions::source::Source,
-    cli::output,
+    cli::output::{self, Fallible},
     config::{Config, Flags, values},
     install::{App, Launch},
 };

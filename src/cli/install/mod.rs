@@ -10,7 +10,7 @@ use std::{
     process::ExitCode,
 };
 
-use super::{Outcome, output};
+use super::output::{self, Fallible, Outcome};
 use crate::{
     actions::source::Source,
     api,
@@ -28,8 +28,6 @@ Examples:
   loyaltyvip-mcp install claude-code --url https://loyaltyvip.com/mcp";
 /// The API has about 70 actions, of which 7 are built in.
 const EXPECTED_LEARNED: usize = 63;
-
-type Fallible<T> = Result<T, Box<dyn Error>>;
 
 #[derive(clap::Args)]
 pub struct Target {

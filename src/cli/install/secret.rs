@@ -2,13 +2,12 @@
 
 use std::io::{self, IsTerminal};
 
-use super::Fallible;
 use crate::{
     api::{
         self, ApiKey,
         key::{self, NoKey},
     },
-    cli::output,
+    cli::output::{self, Fallible},
     config::{self, Config},
     install::{App, Launch, Secret},
 };

@@ -12,7 +12,7 @@ use axum::http::{
 use axum::response::{IntoResponse, Response};
 use url::Url;
 
-use super::{Options, Refusal};
+use super::{Options, refusal::Refusal};
 use crate::{
     api::http::{header, is_loopback},
     util::text,

@@ -6,10 +6,10 @@ use axum::body::{Body, Bytes, HttpBody};
 use futures_util::StreamExt;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::Refusal;
+use super::refusal::Refusal;
 use crate::{
     schema::read::MAX_VALUES,
-    transport::{MAX_MESSAGE_BYTES, OverLimit, check_limits, tidied},
+    transport::message::{MAX_MESSAGE_BYTES, OverLimit, check_limits, tidied},
     util::json,
 };
 

@@ -8,7 +8,7 @@ use axum::http::{
 };
 use ipnet::IpNet;
 
-use super::Refusal;
+use super::refusal::Refusal;
 use crate::{
     api::{
         Credential,

@@ -19,12 +19,13 @@ use tokio::sync::Semaphore;
 use url::Url;
 
 use super::{
-    Options, Refusal,
+    Options,
     access::{self, Access},
     body::Bodies,
     caller::{self, REQUEST_ID},
     discovery,
     limiter::Limiter,
+    refusal::Refusal,
 };
 use crate::{
     api::{Credential, http::header},

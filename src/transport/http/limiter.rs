@@ -12,7 +12,7 @@ use std::{
 
 use lru::LruCache;
 
-use super::Refusal;
+use super::refusal::Refusal;
 use crate::{
     api::{ApiKey, CallState, Client, Request, key::Fingerprint},
     util::lock,

@@ -16,7 +16,7 @@ use crate::{
         self,
         key::{self, NoKey},
     },
-    transport::OverLimit,
+    transport::message::OverLimit,
 };
 
 #[derive(Debug, thiserror::Error)]

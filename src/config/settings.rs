@@ -1,0 +1,190 @@
+//! Reads the flags into checked settings.
+
+use std::{
+    net::{Ipv4Addr, SocketAddr},
+    time::Duration,
+};
+
+use serde_json::Value;
+use tracing::level_filters::LevelFilter;
+use url::Url;
+
+use super::{
+    Flags, HttpFlags, flags,
+    values::{self, Parsed},
+};
+use crate::{
+    actions::source::Source,
+    api::{self, Credential, key},
+    tools::{Fetching, Filter, Sources},
+    transport::http,
+    util::{file::Folders, text},
+};
+
+#[derive(Debug, thiserror::Error)]
+#[error("--{name} ({}): {problem}", flags::variable(name))]
+pub struct Invalid {
+    name: &'static str,
+    problem: String,
+}
+
+pub struct Config {
+    /// `None` for the demo, whose address is known only once it runs.
+    pub base_url: Option<Url>,
+    pub allow_insecure: bool,
+    pub timeout: Duration,
+    pub filter: Filter,
+    /// `None` where the default applies, which depends on the base URL.
+    pub openapi: Option<Source>,
+    reference: Option<Source>,
+    refresh: Duration,
+    pub cache_ttl: Duration,
+    pub max_result_bytes: usize,
+    pub log_level: Option<LevelFilter>,
+    pub log_json: bool,
+}
+
+/// One setting's value, or `None` where it is absent, blank or a placeholder.
+fn one<T>(
+    name: &'static str,
+    given: &Option<String>,
+    parse: impl Fn(&str) -> Parsed<T>,
+) -> Result<Option<T>, Invalid> {
+    given
+        .as_deref()
+        .and_then(text::setting)
+        .map(parse)
+        .transpose()
+        .map_err(|problem| Invalid { name, problem })
+}
+
+fn each<T>(
+    name: &'static str,
+    given: &[String],
+    parse: impl Fn(&str) -> Parsed<T>,
+) -> Result<Vec<T>, Invalid> {
+    let items = given.iter().filter_map(|list| text::setting(list)).flat_map(text::list);
+    items.map(parse).collect::<Parsed<_>>().map_err(|problem| Invalid { name, problem })
+}
+
+fn is_on(name: &'static str, given: &Option<String>) -> Result<bool, Invalid> {
+    Ok(one(name, given, values::switch)?.unwrap_or(false))
+}
+
+impl Config {
+    pub fn read(flags: &Flags) -> Result<Self, Invalid> {
+        let allow_insecure = is_on("allow-insecure-upstream", &flags.allow_insecure_upstream)?;
+        let base_url = |given: &str| values::without_query(values::secure_url(given, allow_insecure)?);
+        let base_url = match is_on("demo", &flags.demo)? {
+            true => None,
+            false => one("base-url", &flags.base_url, base_url)?.or(api::DEFAULT_BASE_URL.parse().ok()),
+        };
+        let toolsets = each("toolsets", &flags.toolsets, |name| Ok(name.to_owned()))?.join(",");
+        let mut filter = one("toolsets", &Some(toolsets), Filter::of_toolsets)?.unwrap_or(Filter::EVERYTHING);
+        filter.read_only = is_on("read-only", &flags.read_only)?;
+        let seconds = |name, given, least, most, default| {
+            Ok(one(name, given, values::seconds(least..=most))?.unwrap_or(Duration::from_secs(default)))
+        };
+        let level = |given: &str| {
+            given.parse().map_err(|_| format!("`{given}` is not off, error, warn, info, debug or trace"))
+        };
+        let is_json = |given: &str| match given.to_ascii_lowercase().as_str() {
+            format @ ("json" | "text") => Ok(format == "json"),
+            _ => Err(format!("`{given}` is not text or json")),
+        };
+        Ok(Self {
+            base_url,
+            allow_insecure,
+            // Hosts give up at 60 s.
+            timeout: seconds("timeout", &flags.timeout, 0.1, 3600.0, 50)?,
+            filter,
+            openapi: one("openapi", &flags.openapi, |given| values::source(given, allow_insecure))?,
+            reference: one("reference", &flags.reference, |given| values::source(given, allow_insecure))?,
+            refresh: seconds("refresh", &flags.refresh, 0.1, 604_800.0, 3600)?,
+            cache_ttl: seconds("cache-ttl", &flags.cache_ttl, 0.0, 604_800.0, 300)?,
+            // Stays under hosts' cap of 25,000 tokens.
+            max_result_bytes: one(
+                "max-result-bytes",
+                &flags.max_result_bytes,
+                values::count(1000..=1 << 30),
+            )?
+            .unwrap_or(48_000),
+            log_level: one("log-level", &flags.log_level, level)?.or_else(rust_log_level),
+            log_json: one("log-format", &flags.log_format, is_json)?.unwrap_or(false),
+        })
+    }
+
+    pub fn is_demo(&self) -> bool {
+        self.base_url.is_none()
+    }
+
+    /// The vendor's documents are the default only for the vendor's own API.
+    pub fn sources(&self) -> Sources {
+        let is_vendors = self
+            .base_url
+            .as_ref()
+            .is_some_and(|url| url.as_str().trim_end_matches('/') == api::DEFAULT_BASE_URL);
+        let chosen = |given: &Option<Source>, vendors: &str| {
+            given
+                .clone()
+                .or(vendors.parse().ok().filter(|_| is_vendors).map(Source::Url))
+                .unwrap_or(Source::Off)
+        };
+        Sources {
+            openapi: chosen(&self.openapi, api::OPENAPI_URL),
+            reference: chosen(&self.reference, api::REFERENCE_URL),
+            cache_folder: Folders::of_this_user().cache().map(|folder| folder.join(env!("CARGO_PKG_NAME"))),
+            fetching: Fetching::Every(self.refresh),
+        }
+    }
+}
+
+/// The most verbose level that `RUST_LOG` names. Its targets are ignored: only our own events are ever logged.
+fn rust_log_level() -> Option<LevelFilter> {
+    let directives = std::env::var("RUST_LOG").ok()?;
+    text::list(&directives).filter_map(|directive| directive.rsplit('=').next()?.parse().ok()).max()
+}
+
+/// The key for stdio, `call`, `doctor` and `install`. It has no flag, since arguments show in process lists.
+pub fn environment_key() -> Credential {
+    key::parse(&std::env::var_os(key::VARIABLE).unwrap_or_default().to_string_lossy())
+}
+
+impl Flags {
+    /// The settings that were given, as a flag's name and its value.
+    pub fn given(&self) -> Vec<(String, String)> {
+        let Ok(Value::Object(flags)) = serde_json::to_value(self) else { return Vec::new() };
+        let given = flags.into_iter().map(|(name, value)| {
+            let values = value.as_array().map_or(std::slice::from_ref(&value), Vec::as_slice);
+            (
+                name,
+                values
+                    .iter()
+                    .filter_map(|value| text::setting(value.as_str()?))
+                    .collect::<Vec<_>>()
+                    .join(","),
+            )
+        });
+        given.filter(|(_, value)| !value.is_empty()).collect()
+    }
+}
+
+impl HttpFlags {
+    pub fn read(&self) -> Result<http::Options, Invalid> {
+        let limit =
+            |name, given, default| Ok(one(name, given, values::count(1..=1_000_000))?.unwrap_or(default));
+        Ok(http::Options {
+            listen: one("listen", &self.listen, values::address)?
+                .unwrap_or(SocketAddr::from((Ipv4Addr::LOCALHOST, 8080))),
+            public_url: one("public-url", &self.public_url, values::public_url)?,
+            allowed_hosts: each("allowed-hosts", &self.allowed_hosts, http::allowed_host)?,
+            allowed_origins: each("allowed-origins", &self.allowed_origins, http::allowed_origin)?,
+            trusted_proxies: each("trusted-proxies", &self.trusted_proxies, values::network)?,
+            require_key: is_on("require-key", &self.require_key)?,
+            rate_limit: one("rate-limit", &self.rate_limit, values::count(0..=1_000_000_000))?.unwrap_or(600),
+            metrics_listen: one("metrics-listen", &self.metrics_listen, values::address)?,
+            max_calls: limit("max-calls", &self.max_calls, 2048)?,
+            max_connections: limit("max-connections", &self.max_connections, 4096)?,
+        })
+    }
+}

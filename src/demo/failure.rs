@@ -1,0 +1,31 @@
+//! The demo's errors, in the API's envelope.
+
+use axum::{
+    Json,
+    http::StatusCode,
+    response::{IntoResponse, Response},
+};
+use serde_json::json;
+
+use crate::api;
+
+pub struct Failure {
+    pub status: StatusCode,
+    pub code: &'static str,
+    pub message: String,
+}
+
+impl Failure {
+    pub fn invalid(message: impl ToString) -> Self {
+        Self { status: StatusCode::BAD_REQUEST, code: "invalid_request", message: message.to_string() }
+    }
+}
+
+impl IntoResponse for Failure {
+    fn into_response(self) -> Response {
+        let Self { status, code, message } = self;
+        let error =
+            json!({"code": code, "message": message, "status": status.as_u16(), "docs": api::AUTH_GUIDE_URL});
+        (status, Json(json!({ "error": error }))).into_response()
+    }
+}

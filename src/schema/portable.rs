@@ -1,0 +1,186 @@
+//! A schema that every host accepts, and how it is written out.
+
+use indexmap::IndexMap;
+use serde::Serialize;
+use serde_json::{Number, Value};
+
+use crate::util::json::Object;
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Schema {
+    pub kind: Kind,
+    pub description: Option<String>,
+    pub format: Option<&'static str>,
+    /// The allowed values; empty where any is.
+    pub choices: Vec<Value>,
+    pub default: Option<Value>,
+    pub bounds: Bounds,
+    /// The source allowed other types besides `kind`, so a value of another type is passed on as it is.
+    pub loose: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub enum Kind {
+    #[default]
+    String,
+    Integer,
+    Number,
+    Boolean,
+    Array(Box<Schema>),
+    Object(Fields),
+}
+
+/// An object's properties. Without any, it is free-form.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Fields {
+    pub properties: IndexMap<String, Schema>,
+    pub required: Vec<String>,
+    /// Whether other properties are refused.
+    pub closed: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Bounds {
+    pub minimum: Option<Number>,
+    pub maximum: Option<Number>,
+    pub exclusive_minimum: Option<Number>,
+    pub exclusive_maximum: Option<Number>,
+    pub min_length: Option<u64>,
+    pub max_length: Option<u64>,
+    pub min_items: Option<u64>,
+    pub max_items: Option<u64>,
+}
+
+impl Kind {
+    fn name(&self) -> &'static str {
+        match self {
+            Self::String => "string",
+            Self::Integer => "integer",
+            Self::Number => "number",
+            Self::Boolean => "boolean",
+            Self::Array(_) => "array",
+            Self::Object(_) => "object",
+        }
+    }
+
+    pub(super) fn holds(&self, value: &Value) -> bool {
+        match self {
+            Self::String => value.is_string(),
+            Self::Integer => value.is_i64() || value.is_u64(),
+            Self::Number => value.is_number(),
+            Self::Boolean => value.is_boolean(),
+            Self::Array(_) => value.is_array(),
+            Self::Object(_) => value.is_object(),
+        }
+    }
+}
+
+impl Schema {
+    pub fn new(kind: Kind, description: &str) -> Self {
+        Self { kind, description: Some(description.to_owned()), ..Self::default() }
+    }
+
+    pub fn to_json(&self) -> Object {
+        let mut json = match &self.kind {
+            Kind::Object(fields) if !fields.properties.is_empty() => fields.to_json(),
+            kind => Object::from_iter([("type".to_owned(), kind.name().into())]),
+        };
+        let mut put = |name: &str, value: Option<Value>| json.extend(value.map(|v| (name.to_owned(), v)));
+        if let Kind::Array(items) = &self.kind {
+            put("items", Some(items.to_json().into()));
+        }
+        put("description", self.full_description().map(Value::from));
+        put("format", self.format.map(Value::from));
+        // Gemini takes only strings in an enum; other choices go in the description.
+        let listed = self.kind == Kind::String && !self.choices.is_empty();
+        put("enum", listed.then(|| self.choices.clone().into()));
+        put("default", self.default.clone());
+        if self.bounds != Bounds::default()
+            && let Ok(Value::Object(bounds)) = serde_json::to_value(&self.bounds)
+        {
+            json.extend(bounds.into_iter().filter(|(_, bound)| !bound.is_null()));
+        }
+        json
+    }
+
+    fn full_description(&self) -> Option<String> {
+        let choices = (self.kind != Kind::String && !self.choices.is_empty())
+            .then(|| format!("Takes {}.", self.accepts()));
+        let loose = self.loose.then(|| "Other JSON types are accepted too.".to_owned());
+        let parts: Vec<_> = [self.description.clone(), choices, loose].into_iter().flatten().collect();
+        (!parts.is_empty()).then(|| parts.join(" "))
+    }
+
+    /// What the schema accepts, as a phrase: "an integer from 0 to 100".
+    pub fn accepts(&self) -> String {
+        if !self.choices.is_empty() {
+            let choices: Vec<_> = self.choices.iter().map(Value::to_string).collect();
+            return format!("one of {}", choices.join(", "));
+        }
+        let Bounds { minimum, maximum, exclusive_minimum, exclusive_maximum, .. } = &self.bounds;
+        let numeric = |noun: &str| {
+            let above = exclusive_minimum.as_ref().map(|n| format!(" above {n}")).unwrap_or_default();
+            let below = exclusive_maximum.as_ref().map(|n| format!(" below {n}")).unwrap_or_default();
+            format!("{noun}{}{above}{below}", range(minimum, maximum, ""))
+        };
+        match &self.kind {
+            Kind::String => {
+                format!("text{}", range(&self.bounds.min_length, &self.bounds.max_length, " characters"))
+            }
+            Kind::Integer => numeric("an integer"),
+            Kind::Number => numeric("a number"),
+            Kind::Boolean => "true or false".to_owned(),
+            Kind::Array(_) => {
+                format!("a list{}", range(&self.bounds.min_items, &self.bounds.max_items, " items"))
+            }
+            Kind::Object(_) => "a JSON object".to_owned(),
+        }
+    }
+
+    /// Forgets what is required, at every level: any part of a result may be cut to fit.
+    fn make_optional(&mut self) {
+        match &mut self.kind {
+            Kind::Array(items) => items.make_optional(),
+            Kind::Object(fields) => fields.make_optional(),
+            _ => {}
+        }
+    }
+}
+
+fn range<T: std::fmt::Display>(min: &Option<T>, max: &Option<T>, unit: &str) -> String {
+    match (min, max) {
+        (Some(min), Some(max)) if unit.is_empty() => format!(" from {min} to {max}"),
+        (Some(min), Some(max)) => format!(" of {min} to {max}{unit}"),
+        (Some(min), None) => format!(" of at least {min}{unit}"),
+        (None, Some(max)) => format!(" of at most {max}{unit}"),
+        (None, None) => String::new(),
+    }
+}
+
+impl Fields {
+    /// As a schema's root, which always has `properties`.
+    pub fn to_json(&self) -> Object {
+        let properties = self.properties.iter().map(|(name, schema)| (name.clone(), schema.to_json().into()));
+        let mut json = Object::new();
+        json.insert("type".into(), "object".into());
+        json.insert("properties".into(), Object::from_iter(properties).into());
+        if !self.required.is_empty() {
+            json.insert("required".into(), self.required.clone().into());
+        }
+        json
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.properties.keys().map(String::as_str)
+    }
+
+    pub fn is_required(&self, name: &str) -> bool {
+        self.required.iter().any(|required| required == name)
+    }
+
+    pub fn make_optional(&mut self) {
+        self.required.clear();
+        self.properties.values_mut().for_each(Schema::make_optional);
+    }
+}

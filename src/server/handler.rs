@@ -1,0 +1,186 @@
+//! Answers each MCP method.
+
+use std::time::Duration;
+
+use rmcp::{
+    ErrorData, RoleServer, ServerHandler,
+    model::*,
+    service::{NotificationContext, SubscriptionContext},
+};
+use serde_json::Value;
+
+use super::{
+    listing, prompts, resources,
+    state::{Context, Reply, Server, implementation, result_meta},
+};
+
+/// How long a client may keep a list that can change only with the server's settings.
+const LIST_TTL: Duration = Duration::from_secs(300);
+
+const INSTRUCTIONS: &str = "\
+LoyaltyVIP keeps casino players' loyalty records. This is record keeping, not gambling: no tool places a bet or moves money.
+The directory tools need no key and take plain names; compare_programs compares tier ladders. The others use the \
+player's API key, which comes from the host's settings: never ask for it in chat or pass it as an argument.
+Start with account_overview for the player's standing. When no tool fits, use find_actions; never guess an action's name.
+If a result has `truncated`, call again with `offset` set to its `next_offset`. \
+Never repeat a write whose outcome is unknown without the `idempotency_key` that its error gives.";
+
+/// A whole list with its hints. rmcp's list results have the same fields and no common trait.
+macro_rules! list {
+    ($result:ident, $server:expr, $context:expr, $ttl:expr, $items:expr) => {{
+        let (ttl_ms, cache_scope) = $server.list_hints($context, $ttl)?;
+        Ok($result { ttl_ms, cache_scope, meta: result_meta($context), ..$result::with_all_items($items) })
+    }};
+}
+
+impl ServerHandler for Server {
+    fn get_info(&self) -> ServerConfig {
+        let mut capabilities = ServerCapabilities::builder()
+            .enable_tools()
+            .enable_prompts()
+            .enable_resources()
+            .enable_completions()
+            .build();
+        if let Some(tools) = &mut capabilities.tools {
+            tools.list_changed = self.0.services.catalog.refresh.map(|_| true);
+        }
+        let instructions =
+            [self.0.services.notice, Some(INSTRUCTIONS)].into_iter().flatten().collect::<Vec<_>>();
+        ServerConfig::new(capabilities)
+            .with_server_info(implementation())
+            .with_instructions(instructions.join("\n"))
+    }
+
+    async fn initialize(
+        &self,
+        request: InitializeRequestParams,
+        context: Context,
+    ) -> Reply<InitializeResult> {
+        context.peer.set_peer_info(request.clone());
+        let mut result = self.negotiate_initialize(&request)?;
+        // Over stateless HTTP, a client of the handshake's revisions has no stream to hear of changes on.
+        if let Some(tools) = result.capabilities.tools.as_mut().filter(|_| self.0.sole_caller.is_none()) {
+            tools.list_changed = None;
+        }
+        Ok(result)
+    }
+
+    async fn on_initialized(&self, context: NotificationContext<RoleServer>) {
+        let mut changes = self.0.services.catalog.watch_tools();
+        tokio::spawn(async move {
+            while changes.changed().await.is_ok() && context.peer.notify_tool_list_changed().await.is_ok() {}
+        });
+    }
+
+    fn accepted_subscription_filter(&self, _: &SubscriptionFilter) -> Option<SubscriptionFilter> {
+        let mut filter = SubscriptionFilter::new();
+        filter.tools_list_changed = Some(true);
+        Some(filter)
+    }
+
+    async fn listen(&self, context: SubscriptionContext) -> Reply<()> {
+        let mut changes = self.0.services.catalog.watch_tools();
+        let is_wanted = context.accepted().tools_list_changed == Some(true);
+        loop {
+            tokio::select! {
+                () = context.cancelled() => return Ok(()),
+                () = self.0.closing.cancelled() => return Ok(()),
+                Ok(()) = changes.changed(), if is_wanted => {
+                    if context.sink().notify_tool_list_changed().await.is_err() {
+                        return Ok(());
+                    }
+                }
+            }
+        }
+    }
+
+    async fn list_tools(
+        &self,
+        _: Option<PaginatedRequestParams>,
+        context: Context,
+    ) -> Reply<ListToolsResult> {
+        let library = &self.0.services.catalog;
+        let catalog = library.settled().await;
+        let ttl = if library.is_fetching() {
+            Duration::ZERO
+        } else {
+            library.refresh.unwrap_or(LIST_TTL).min(LIST_TTL)
+        };
+        list!(ListToolsResult, self, &context, ttl, listing::tools(&catalog, self.filter(&context)?))
+    }
+
+    async fn call_tool(&self, request: CallToolRequestParams, context: Context) -> Reply<CallToolResponse> {
+        let arguments = request.arguments.map_or(Value::Null, Value::Object);
+        // Boxed, so that rmcp's futures, which it moves several times for each request, stay small.
+        Box::pin(self.answer_call(&request.name, arguments, &context)).await.map(Into::into)
+    }
+
+    /// rmcp sends here what it could not parse, known methods included.
+    async fn on_custom_request(&self, request: CustomRequest, _: Context) -> Reply<CustomResult> {
+        Err(match request.method.as_str() {
+            method @ ("prompts/get" | "resources/read" | "completion/complete") => ErrorData::invalid_params(
+                format!("The params of {method} lack a required field or have one of the wrong type"),
+                None,
+            ),
+            _ => ErrorData::new(ErrorCode::METHOD_NOT_FOUND, "Method not found", None),
+        })
+    }
+
+    async fn list_prompts(
+        &self,
+        _: Option<PaginatedRequestParams>,
+        context: Context,
+    ) -> Reply<ListPromptsResult> {
+        let prompts = prompts::list(&self.0.services.catalog.current(), self.filter(&context)?);
+        list!(ListPromptsResult, self, &context, LIST_TTL, prompts)
+    }
+
+    async fn get_prompt(
+        &self,
+        request: GetPromptRequestParams,
+        context: Context,
+    ) -> Reply<GetPromptResponse> {
+        let mut result = prompts::get(request, &self.0.services.catalog.current(), self.filter(&context)?)?;
+        result.meta = result_meta(&context);
+        Ok(result.into())
+    }
+
+    async fn list_resources(
+        &self,
+        _: Option<PaginatedRequestParams>,
+        context: Context,
+    ) -> Reply<ListResourcesResult> {
+        list!(ListResourcesResult, self, &context, LIST_TTL, Vec::new())
+    }
+
+    async fn list_resource_templates(
+        &self,
+        _: Option<PaginatedRequestParams>,
+        context: Context,
+    ) -> Reply<ListResourceTemplatesResult> {
+        list!(
+            ListResourceTemplatesResult,
+            self,
+            &context,
+            LIST_TTL,
+            resources::templates(self.filter(&context)?)
+        )
+    }
+
+    async fn read_resource(
+        &self,
+        request: ReadResourceRequestParams,
+        context: Context,
+    ) -> Reply<ReadResourceResponse> {
+        let mut result = Box::pin(self.read(&request.uri, &context)).await?;
+        result.meta = result_meta(&context);
+        Ok(result.into())
+    }
+
+    async fn complete(&self, request: CompleteRequestParams, context: Context) -> Reply<CompleteResult> {
+        let mut result =
+            Box::pin(resources::complete(&self.0.services, request, self.filter(&context)?)).await?;
+        result.meta = result_meta(&context);
+        Ok(result)
+    }
+}

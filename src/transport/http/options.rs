@@ -1,0 +1,21 @@
+//! The operator's settings for `http`.
+
+use std::net::SocketAddr;
+
+use ipnet::IpNet;
+use url::Url;
+
+pub struct Options {
+    pub listen: SocketAddr,
+    /// The MCP endpoint as the world sees it.
+    pub public_url: Option<Url>,
+    pub allowed_hosts: Vec<String>,
+    pub allowed_origins: Vec<String>,
+    pub trusted_proxies: Vec<IpNet>,
+    pub require_key: bool,
+    /// Requests a minute; 0 is off.
+    pub rate_limit: u32,
+    pub metrics_listen: Option<SocketAddr>,
+    pub max_calls: usize,
+    pub max_connections: usize,
+}

@@ -1,0 +1,123 @@
+//! Opens the sockets and puts the routes together.
+
+use std::{io, sync::Arc};
+
+use axum::{
+    Json, Router,
+    http::header::CONTENT_TYPE,
+    response::IntoResponse,
+    routing::{any, get},
+};
+use serde_json::json;
+use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
+use url::Url;
+
+use super::{Options, connections, discovery, endpoint, refusal::Refusal};
+use crate::{
+    server::{Server, Shared, metrics::Metrics},
+    tools::Services,
+};
+
+/// Sockets that are open and not yet served, so that their addresses can be announced first.
+pub struct Bound {
+    listener: TcpListener,
+    metrics_listener: Option<TcpListener>,
+    options: Options,
+}
+
+impl Bound {
+    pub fn new(options: Options) -> io::Result<Self> {
+        // A call holds a second socket, to the API. Where the system allows fewer, accepting waits.
+        let _ =
+            rlimit::increase_nofile_limit((options.max_connections + 4 * options.max_calls + 1024) as u64);
+        let bind = |setting: &str, address| {
+            connections::listen(address).map_err(|error| {
+                io::Error::other(format!(
+                    "cannot listen on {address}: {error}. Choose another address with --{setting}"
+                ))
+            })
+        };
+        let metrics_listener =
+            options.metrics_listen.map(|address| bind("metrics-listen", address)).transpose()?;
+        Ok(Self { listener: bind("listen", options.listen)?, metrics_listener, options })
+    }
+
+    pub fn url(&self) -> io::Result<Url> {
+        local_url(&self.listener, "/mcp")
+    }
+
+    pub fn metrics_url(&self) -> io::Result<Option<Url>> {
+        self.metrics_listener.as_ref().map(|listener| local_url(listener, "/metrics")).transpose()
+    }
+
+    /// Serves until `stop`, and then until the calls in flight have finished.
+    pub async fn serve(
+        self,
+        services: Arc<Services>,
+        stop: impl Future<Output = ()> + Send + 'static,
+    ) -> io::Result<()> {
+        let public_url = self.options.public_url.clone().map_or_else(|| self.url(), Ok)?;
+        let Self { listener, metrics_listener, options } = self;
+        let closing = CancellationToken::new();
+        let metrics = metrics_listener.map(|listener| {
+            let metrics = Arc::new(Metrics::new());
+            tokio::spawn(axum::serve(listener, metrics_routes(metrics.clone())).into_future());
+            metrics
+        });
+        let server = Server::new(Shared {
+            services: services.clone(),
+            sole_caller: None,
+            metrics: metrics.clone(),
+            closing: closing.clone(),
+            interrupt: CancellationToken::new(),
+        });
+        let documents = discovery::routes(server.clone(), services.clone(), &public_url, options.require_key);
+        let endpoint = endpoint::Endpoint::new(server, services.clone(), metrics, &options, &public_url);
+        let mcp = any(endpoint::handle).with_state(Arc::new(endpoint));
+        let routes = health_routes(closing.clone())
+            .merge(documents)
+            .route("/mcp", mcp.clone())
+            // A redirect would lose the key.
+            .route("/mcp/", mcp)
+            .fallback(async || Refusal::NotFound)
+            .method_not_allowed_fallback(async || Refusal::Method("GET"));
+
+        let stopping = closing.clone();
+        tokio::spawn(async move {
+            stop.await;
+            tracing::info!("stopping: finishing the calls in flight");
+            stopping.cancel();
+        });
+        connections::serve(listener, routes, options.max_connections, closing, services.timeout).await;
+        Ok(())
+    }
+}
+
+fn local_url(listener: &TcpListener, path: &str) -> io::Result<Url> {
+    let mut address = listener.local_addr()?;
+    if address.ip().is_unspecified() {
+        address.set_ip(std::net::Ipv4Addr::LOCALHOST.into());
+    }
+    Url::parse(&format!("http://{address}{path}")).map_err(io::Error::other)
+}
+
+/// Neither asks the API: its outage must not take every replica out of service.
+fn health_routes(closing: CancellationToken) -> Router {
+    let ready = move || {
+        let state = if closing.is_cancelled() {
+            Err(Refusal::Stopping)
+        } else {
+            Ok(Json(json!({"status": "ready"})))
+        };
+        std::future::ready(state)
+    };
+    Router::new().route("/healthz", get(async || Json(json!({"status": "ok"})))).route("/readyz", get(ready))
+}
+
+fn metrics_routes(metrics: Arc<Metrics>) -> Router {
+    const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+    let render =
+        move || std::future::ready(([(CONTENT_TYPE, OPEN_METRICS)], metrics.render()).into_response());
+    Router::new().route("/metrics", get(render)).fallback(async || Refusal::NotFound)
+}
