@@ -13,7 +13,7 @@ use reqwest::{
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::MAX_BYTES;
+use super::limits::{self, MAX_BYTES};
 use crate::{
     api::http::{self, root_cause},
     util::{file, text},
@@ -41,11 +41,11 @@ pub enum Error {
     #[error("it is over the limit of {} MiB", MAX_BYTES >> 20)]
     TooLarge,
     #[error("{0}")]
-    Content(#[from] super::Error),
+    Content(#[from] limits::Error),
 }
 
 /// Turns a document's text into what is kept of it.
-pub type Parser<T> = fn(&str) -> Result<T, super::Error>;
+pub type Parser<T> = fn(&str) -> Result<T, limits::Error>;
 
 pub fn read_file<T>(path: &Path, parse: Parser<T>) -> Result<T, Error> {
     let bytes = file::read_at_most(File::open(path)?, MAX_BYTES)?;

@@ -7,7 +7,7 @@ use crate::{
     api::{self, Credential, key},
     config::{self, Config},
     demo,
-    tools::{Fetching, LiveCatalog, Services},
+    tools::{self, Fetching, LiveCatalog, Services},
 };
 
 pub const KEY_IN_ENVIRONMENT: &str = "set it as LOYALTYVIP_API_KEY in this server's settings (`loyaltyvip-mcp install HOST` does that), then restart the app";
@@ -24,10 +24,12 @@ pub async fn services(config: &Config, key_home: &'static str) -> Result<Service
         (sources.openapi, sources.cache_folder) = (Source::Url(base_url.join("/openapi.json")?), None);
         sources.fetching = Fetching::Once;
     }
-    let library = LiveCatalog::open(&sources)?;
+    let (built_in, handlers) = tools::tools_and_handlers();
+    let catalog = LiveCatalog::open(built_in, &sources)?;
     Ok(Services {
         api: api::Client::new(base_url, config.cache_ttl),
-        catalog: library,
+        catalog,
+        handlers,
         filter: config.filter,
         timeout: config.timeout,
         max_result_bytes: Some(config.max_result_bytes),

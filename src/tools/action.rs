@@ -1,16 +1,9 @@
 //! Runs an action, for named tools and generic ones alike.
 
-use std::sync::Arc;
-
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{
-    Error, Filter, ToolRun,
-    arguments::{self, Check},
-    filter::Hidden,
-    tool::Answer,
-};
+use super::{Error, Filter, ToolRun, arguments, filter::Hidden, run::Answer};
 use crate::{
     api::{Code, Effect, Endpoint, Request, Scope},
     schema::read::{self, Misfit},
@@ -24,31 +17,13 @@ pub struct AnyAction {
     action: String,
 }
 
-/// The action's own name on `/v1/player`, and that name behind a short prefix elsewhere.
-pub fn tool_name(endpoint: Endpoint, action: &str) -> String {
-    let prefix = match endpoint {
-        Endpoint::Player if action.starts_with(|c: char| c.is_ascii_alphabetic()) => "",
-        Endpoint::Player => "player_",
-        Endpoint::CompCalculate => "comp_",
-        Endpoint::CompPredict => "predict_",
-        Endpoint::TierMatch => "match_",
-        Endpoint::ResponsibleGaming => "rg_",
-        Endpoint::DiscoverHosts => "hosts_",
-        Endpoint::MatchHosts => "hostmatch_",
-        Endpoint::TaxReport => "tax_",
-    };
-    format!("{prefix}{}", text::words(action).join("_"))
-}
-
 pub async fn run_named(
-    run: ToolRun,
+    run: &ToolRun,
     endpoint: Endpoint,
-    action: Arc<str>,
+    action: &str,
     own: Object,
-    check: Check,
 ) -> Result<Answer, Error> {
-    let (effect, scope) = (run.tool().effect, run.tool().scope);
-    send(&run, endpoint, &action, check(own)?, effect, scope).await
+    send(run, endpoint, action, own, run.tool().effect, run.tool().scope).await
 }
 
 /// A known action keeps its own effect and toolset here, so a generic tool is no way round the filter.

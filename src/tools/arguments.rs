@@ -3,24 +3,21 @@
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
-use super::{Error, Tool, tool::Runs};
+use super::{
+    Error, Tool,
+    tool::{IDEMPOTENCY_KEY, OFFSET, PARAMS, Runs},
+};
 use crate::{
-    api::{ApiKey, Effect, IdempotencyKey, key},
+    api::{ApiKey, IdempotencyKey, key},
     schema::{
-        Bounds, Fields, Kind, Schema,
+        Fields,
         read::{self, Misfit},
     },
     util::{json::Object, text},
 };
 
-pub const OFFSET: &str = "offset";
-pub const PARAMS: &str = "params";
-pub const IDEMPOTENCY_KEY: &str = "idempotency_key";
 /// Names under which some hosts and models wrap all the arguments.
 const WRAPPERS: [&str; 6] = ["arguments", "args", "input", "kwargs", "parameters", PARAMS];
-
-/// Passes arguments through their tool's own types.
-pub type Check = fn(Object) -> Result<Object, Error>;
 
 pub struct Arguments {
     pub own: Object,
@@ -33,28 +30,6 @@ pub struct Common {
     pub offset: usize,
     pub params: Object,
     pub idempotency_key: Option<IdempotencyKey>,
-}
-
-/// A tool's own arguments and the common ones. An own argument of the same name wins, and goes to the API.
-pub fn with_common(tool: &Tool) -> Fields {
-    let mut fields = Fields { closed: true, ..tool.own.clone() };
-    let mut add = |name: &str, schema| {
-        fields.properties.entry(name.to_owned()).or_insert(schema);
-    };
-    let is_generic = matches!(tool.runs, Runs::AnyAction(_));
-    if tool.runs != Runs::NoAction {
-        let about =
-            if is_generic { "The action's parameters." } else { "Further API parameters, sent as given." };
-        add(PARAMS, Schema::new(Kind::Object(Fields::default()), about));
-    }
-    if tool.effect != Effect::Read {
-        add(IDEMPOTENCY_KEY, Schema::new(Kind::String, "Only to repeat a write whose outcome was unknown."));
-    }
-    if tool.effect == Effect::Read || is_generic {
-        let bounds = Bounds { minimum: Some(0.into()), ..Bounds::default() };
-        add(OFFSET, Schema { bounds, ..Schema::new(Kind::Integer, "A cut read's next_offset.") });
-    }
-    fields
 }
 
 pub fn read(tool: &Tool, given: Value, key: Option<&ApiKey>) -> Result<Arguments, Error> {

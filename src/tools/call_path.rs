@@ -1,53 +1,27 @@
 //! The call path: find the tool, check it is allowed, read its arguments, run it, shape the result.
 
-use std::{panic::AssertUnwindSafe, pin::pin, sync::Arc, time::Duration};
+use std::{panic::AssertUnwindSafe, pin::pin, sync::Arc};
 
 use futures_util::FutureExt;
 use serde_json::Value;
 
 use super::{
-    Error, Filter, LiveCatalog, Tool,
-    arguments::{self, Arguments, Common, OFFSET},
+    Error, Filter, Tool, action,
+    arguments::{self, Arguments},
     cut::{self, Paging},
-    tool::Answer,
+    run::{Answer, Running, Services, ToolRun},
+    tool::{OFFSET, Runs},
 };
 use crate::{
-    api::{self, CallState, Effect, Reply, Request, key},
+    api::{CallState, Effect, key},
     util::{json, text},
 };
-
-/// What all calls share.
-pub struct Services {
-    pub api: api::Client,
-    pub catalog: Arc<LiveCatalog>,
-    /// What the operator allows.
-    pub filter: Filter,
-    pub timeout: Duration,
-    /// `None` leaves results whole.
-    pub max_result_bytes: Option<usize>,
-    /// Where a caller's key goes, as the end of a sentence.
-    pub key_home: &'static str,
-    /// Said in every result.
-    pub notice: Option<&'static str>,
-}
 
 pub struct Output {
     /// JSON, complete by itself.
     pub text: String,
     /// The same, for a tool that has an output schema.
     pub structured: Option<Value>,
-}
-
-/// What a running tool can reach.
-#[derive(Clone)]
-pub struct ToolRun(Arc<Running>);
-
-struct Running {
-    services: Arc<Services>,
-    call: Arc<CallState>,
-    tool: Arc<Tool>,
-    filter: Filter,
-    common: Common,
 }
 
 impl Services {
@@ -90,7 +64,13 @@ impl Services {
             filter,
             common,
         }));
-        let answer = (tool.run)(run, own).await?;
+        let answer = match (self.handlers.get(&tool.name), &tool.runs) {
+            (Some(handler), _) => handler(run, own).await,
+            (None, Runs::Action(endpoint, action)) => {
+                Box::pin(action::run_named(&run, *endpoint, action, own)).await
+            }
+            (None, _) => Err(Error::Panicked),
+        }?;
         self.shape(&tool, answer, offset)
     }
 
@@ -134,53 +114,29 @@ impl Services {
     }
 }
 
-impl ToolRun {
-    pub(super) async fn send(&self, request: &Request) -> Result<Reply, Error> {
-        let outcome = self.0.services.api.send(request, &self.0.call).await;
-        outcome.map_err(|source| Error::Api { source, scope: self.0.tool.scope, hint: None })
-    }
-
-    /// A failure as part of a composed result.
-    pub(super) fn explain(&self, error: &Error) -> String {
-        error.explain(self.0.services.key_home)
-    }
-
-    pub(super) fn has_tool(&self, name: &str) -> bool {
-        self.catalog().current().has(name, self.0.filter)
-    }
-
-    pub(super) fn catalog(&self) -> &LiveCatalog {
-        &self.0.services.catalog
-    }
-
-    pub(super) fn tool(&self) -> &Tool {
-        &self.0.tool
-    }
-
-    pub(super) fn filter(&self) -> Filter {
-        self.0.filter
-    }
-
-    pub(super) fn common(&self) -> &Common {
-        &self.0.common
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{api::key::NoKey, tools::tool::NoArguments};
+    use crate::{
+        api::{self, key::NoKey},
+        tools::{
+            LiveCatalog,
+            declare::{self, BuiltIn, NoArguments},
+        },
+    };
+    use std::time::Duration;
 
     /// The binary has no tool that panics, so this is the one rule that is tested below it.
     #[tokio::test]
     async fn a_panic_answers_its_own_call_and_the_next_call_is_served() {
-        let tools = vec![
-            Tool::read("panics", |_, NoArguments {}| async { panic!("on purpose") }),
-            Tool::read("works", |_, NoArguments {}| async { Ok("{}".to_owned()) }),
-        ];
+        let (tools, handlers) = declare::split(vec![
+            BuiltIn::read("panics", |_, NoArguments {}| async { panic!("on purpose") }),
+            BuiltIn::read("works", |_, NoArguments {}| async { Ok(Answer::read("{}".to_owned())) }),
+        ]);
         let services = Arc::new(Services {
             api: api::Client::new("http://127.0.0.1:9".parse().unwrap(), Duration::ZERO),
             catalog: Arc::new(LiveCatalog::new(tools)),
+            handlers,
             filter: Filter::EVERYTHING,
             timeout: Duration::from_secs(1),
             max_result_bytes: None,

@@ -1,41 +1,9 @@
-//! Toolsets, and narrowing the catalog.
+//! Narrows the catalog to what a caller may use.
 
 use std::fmt;
 
-use super::Tool;
+use super::{Tool, Toolset};
 use crate::{api::Effect, util::text};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Toolset {
-    Directory,
-    Account,
-    Player,
-    Tax,
-    Host,
-    Features,
-    Actions,
-}
-
-impl Toolset {
-    pub const ALL: [Self; 7] =
-        [Self::Directory, Self::Account, Self::Player, Self::Tax, Self::Host, Self::Features, Self::Actions];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Directory => "directory",
-            Self::Account => "account",
-            Self::Player => "player",
-            Self::Tax => "tax",
-            Self::Host => "host",
-            Self::Features => "features",
-            Self::Actions => "actions",
-        }
-    }
-
-    fn bit(self) -> u8 {
-        1 << self as u8
-    }
-}
 
 /// Which tools a caller has. Filters combine only by narrowing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,29 +1,17 @@
-//! A tool is declared once. Its schema, listing, docs row and filtering all derive from that.
+//! What is known of one tool. Its schema, listing, docs row and filtering all derive from this.
 
 use std::sync::{Arc, OnceLock};
 
-use futures_util::{
-    FutureExt, TryFutureExt,
-    future::{self, BoxFuture},
-};
-use schemars::JsonSchema;
-use serde::{Serialize, de::DeserializeOwned};
-
-use super::{Error, ToolRun, Toolset, action, arguments};
+use super::Toolset;
 use crate::{
-    api::{Effect, Endpoint, Request, Scope},
-    schema::Fields,
-    util::json::Object,
+    api::{Effect, Endpoint, Scope},
+    schema::{Bounds, Fields, Kind, Schema},
+    util::{json::Object, text},
 };
 
-type Run = Box<dyn Fn(ToolRun, Object) -> BoxFuture<'static, Result<Answer, Error>> + Send + Sync>;
-
-/// A tool's whole answer, before it is cut to size.
-pub struct Answer {
-    pub json: String,
-    /// What was done. For a generic tool it depends on the action.
-    pub effect: Effect,
-}
+pub const OFFSET: &str = "offset";
+pub const PARAMS: &str = "params";
+pub const IDEMPOTENCY_KEY: &str = "idempotency_key";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
@@ -51,26 +39,13 @@ pub struct Tool {
     pub(super) runs: Runs,
     /// The arguments that the tool declares, without those that all tools of its kind take.
     pub(super) own: Fields,
-    pub(super) run: Run,
     all_fields: OnceLock<Fields>,
     input_schema: OnceLock<Arc<Object>>,
 }
 
-/// The arguments of a tool that takes none of its own.
-#[derive(serde::Deserialize, Serialize, JsonSchema)]
-pub struct NoArguments {}
-
 impl Tool {
     /// Until it says otherwise, a tool counts as a write.
-    fn new<F>(
-        name: &str,
-        own: Fields,
-        runs: Runs,
-        run: impl Fn(ToolRun, Object) -> F + Send + Sync + 'static,
-    ) -> Self
-    where
-        F: Future<Output = Result<Answer, Error>> + Send + 'static,
-    {
+    pub(super) fn new(name: &str, own: Fields, runs: Runs) -> Self {
         Self {
             name: name.to_owned(),
             title: String::new(),
@@ -82,96 +57,58 @@ impl Tool {
             output_schema: None,
             runs,
             own,
-            run: Box::new(move |context, arguments| run(context, arguments).boxed()),
             all_fields: OnceLock::new(),
             input_schema: OnceLock::new(),
         }
     }
 
-    /// A read whose answer is JSON text, as a rule the API's own reply.
-    pub(super) fn read<A, F>(name: &str, run: impl Fn(ToolRun, A) -> F + Send + Sync + 'static) -> Self
-    where
-        A: DeserializeOwned + JsonSchema,
-        F: Future<Output = Result<String, Error>> + Send + 'static,
-    {
-        let run = move |context, given| match arguments::typed(given) {
-            Ok(arguments) => {
-                run(context, arguments).map_ok(|json| Answer { json, effect: Effect::Read }).left_future()
-            }
-            Err(error) => future::err(error).right_future(),
-        };
-        Self::new(name, Fields::of::<A>(), Runs::NoAction, run).effect(Effect::Read)
-    }
-
-    /// A read that is one GET.
-    pub(super) fn get<A>(name: &str, request: impl Fn(A) -> Request + Send + Sync + 'static) -> Self
-    where
-        A: DeserializeOwned + JsonSchema,
-    {
-        Self::read(name, move |context: ToolRun, arguments| {
-            let request = request(arguments);
-            async move { Ok(context.send(&request).await?.into_json()) }
-        })
-    }
-
-    /// A read whose result we compose, and so can give an output schema.
-    pub(super) fn composed<A, O, F>(name: &str, run: fn(ToolRun, A) -> F) -> Self
-    where
-        A: DeserializeOwned + JsonSchema + 'static,
-        O: Serialize + JsonSchema,
-        F: Future<Output = Result<O, Error>> + Send + 'static,
-    {
-        let mut output = Fields::of::<O>();
-        output.make_optional();
-        let run = move |context, arguments| {
-            run(context, arguments).map(|output| serde_json::to_string(&output?).map_err(Error::shape))
-        };
-        Self { output_schema: Some(Arc::new(output.to_json())), ..Self::read(name, run) }
-    }
-
-    /// One action, whose typed arguments go flat into the request's body.
-    pub(super) fn action<A>(endpoint: Endpoint, action: &str) -> Self
-    where
-        A: DeserializeOwned + Serialize + JsonSchema + 'static,
-    {
-        Self::action_with(endpoint, action, Fields::of::<A>(), arguments::through::<A>)
-    }
-
-    /// The same, for arguments that are known only from a document.
-    pub(super) fn action_with(endpoint: Endpoint, name: &str, own: Fields, check: arguments::Check) -> Self {
-        let action: Arc<str> = name.into();
-        let run = move |context, given| action::run_named(context, endpoint, action.clone(), given, check);
-        Self::new(&action::tool_name(endpoint, name), own, Runs::Action(endpoint, name.to_owned()), run)
-    }
-
-    /// Any action on one endpoint.
-    pub(super) fn any_action(name: &str, endpoint: Endpoint) -> Self {
-        let run = move |context, given| action::run_any(context, endpoint, given);
-        Self::new(name, Fields::of::<action::AnyAction>(), Runs::AnyAction(endpoint), run)
-    }
-
-    pub(super) fn title(self, title: &str) -> Self {
-        Self { title: title.to_owned(), ..self }
-    }
-
-    /// Say when to choose this tool over its neighbours.
-    pub(super) fn describe(self, description: &str) -> Self {
-        Self { description: description.to_owned(), ..self }
-    }
-
-    pub(super) fn needs(self, scope: Scope) -> Self {
-        Self { scope: Some(scope), ..self }
-    }
-
-    pub(super) fn effect(self, effect: Effect) -> Self {
-        Self { effect, ..self }
+    pub(super) fn of_action(endpoint: Endpoint, action: &str, own: Fields) -> Self {
+        Self::new(&tool_name(endpoint, action), own, Runs::Action(endpoint, action.to_owned()))
     }
 
     pub(super) fn fields(&self) -> &Fields {
-        self.all_fields.get_or_init(|| arguments::with_common(self))
+        self.all_fields.get_or_init(|| with_common(self))
     }
 
     pub fn input_schema(&self) -> &Arc<Object> {
         self.input_schema.get_or_init(|| Arc::new(self.fields().to_json()))
     }
+}
+
+/// A tool's own arguments and the common ones. An own argument of the same name wins, and goes to the API.
+fn with_common(tool: &Tool) -> Fields {
+    let mut fields = Fields { closed: true, ..tool.own.clone() };
+    let mut add = |name: &str, schema| {
+        fields.properties.entry(name.to_owned()).or_insert(schema);
+    };
+    let is_generic = matches!(tool.runs, Runs::AnyAction(_));
+    if tool.runs != Runs::NoAction {
+        let about =
+            if is_generic { "The action's parameters." } else { "Further API parameters, sent as given." };
+        add(PARAMS, Schema::new(Kind::Object(Fields::default()), about));
+    }
+    if tool.effect != Effect::Read {
+        add(IDEMPOTENCY_KEY, Schema::new(Kind::String, "Only to repeat a write whose outcome was unknown."));
+    }
+    if tool.effect == Effect::Read || is_generic {
+        let bounds = Bounds { minimum: Some(0.into()), ..Bounds::default() };
+        add(OFFSET, Schema { bounds, ..Schema::new(Kind::Integer, "A cut read's next_offset.") });
+    }
+    fields
+}
+
+/// The action's own name on `/v1/player`, and that name behind a short prefix elsewhere.
+pub fn tool_name(endpoint: Endpoint, action: &str) -> String {
+    let prefix = match endpoint {
+        Endpoint::Player if action.starts_with(|c: char| c.is_ascii_alphabetic()) => "",
+        Endpoint::Player => "player_",
+        Endpoint::CompCalculate => "comp_",
+        Endpoint::CompPredict => "predict_",
+        Endpoint::TierMatch => "match_",
+        Endpoint::ResponsibleGaming => "rg_",
+        Endpoint::DiscoverHosts => "hosts_",
+        Endpoint::MatchHosts => "hostmatch_",
+        Endpoint::TaxReport => "tax_",
+    };
+    format!("{prefix}{}", text::words(action).join("_"))
 }

@@ -169,7 +169,7 @@ fn report(file: &ConfigFile, path: &Path, saved: &Saved) -> io::Result<()> {
 /// Also shows that a document given by path can be read. Nothing is fetched.
 fn tool_count_warning(app: App, config: &Config, launch: &Launch) -> Fallible<Option<String>> {
     let sources = Sources { fetching: Fetching::Never, ..config.sources() };
-    let library = LiveCatalog::open(&sources)?;
+    let library = LiveCatalog::open(crate::tools::tools_and_handlers().0, &sources)?;
     let catalog = library.current();
     let known = catalog.visible(config.filter).count();
     let will_learn = matches!(launch, Launch::Remote(_)) || matches!(sources.openapi, Source::Url(_));

@@ -3,6 +3,7 @@ use serde_json::json;
 
 use super::*;
 use crate::{
+    schema::{Kind, Schema},
     tools::sets,
     util::{any_json, seeded},
 };
@@ -23,7 +24,7 @@ const NAMES: [&str; 12] = [
 ];
 
 fn tool(name: &str) -> Tool {
-    sets::built_in().into_iter().find(|tool| tool.name == name).unwrap()
+    sets::built_in().into_iter().map(|built_in| built_in.tool).find(|tool| tool.name == name).unwrap()
 }
 
 #[test]

@@ -5,7 +5,10 @@ use std::{collections::HashSet, sync::Arc};
 use crate::{
     actions::Action,
     api::{Effect, Endpoint, Scope},
-    tools::{Origin, Tool, Toolset, action::tool_name, tool::Runs},
+    tools::{
+        Origin, Tool, Toolset,
+        tool::{Runs, tool_name},
+    },
     util::text,
 };
 
@@ -51,10 +54,9 @@ fn tool(action: &Action) -> Tool {
     if !action.other_params.is_empty() {
         description += &format!(" In `params` it may take: {}.", action.other_params.join(", "));
     }
-    let mut tool = Tool::action_with(action.endpoint, &action.name, action.fields.clone(), Ok)
-        .title(&title)
-        .describe(&description)
-        .effect(action.effect.unwrap_or(Effect::Write));
+    let mut tool = Tool::of_action(action.endpoint, &action.name, action.fields.clone());
+    (tool.title, tool.description) = (title, description);
+    tool.effect = action.effect.unwrap_or(Effect::Write);
     tool.origin = Origin::Learned;
     tool.scope = action.scope;
     tool.toolset = match (action.endpoint, action.scope) {

@@ -11,10 +11,10 @@ use tokio::{sync::watch, time::Instant};
 use super::{Catalog, learned};
 use crate::{
     actions::{
-        self, Document, Passage, Skipped, prose,
+        self, Document, Passage, Skipped, passages,
         source::{self, Parser, Remote, Source},
     },
-    tools::{Tool, sets},
+    tools::Tool,
     util::lock,
 };
 
@@ -101,12 +101,12 @@ struct Kind<T> {
 
 impl LiveCatalog {
     /// Never waits for the network.
-    pub fn open(sources: &Sources) -> Result<Arc<Self>, BadFile> {
+    pub fn open(built_in: Vec<Tool>, sources: &Sources) -> Result<Arc<Self>, BadFile> {
         let refresh = match (&sources.openapi, sources.fetching) {
             (Source::Url(_), Fetching::Every(refresh)) => Some(refresh),
             _ => None,
         };
-        let library = Arc::new(Self { refresh, ..Self::new(sets::built_in()) });
+        let library = Arc::new(Self { refresh, ..Self::new(built_in) });
         let openapi = Kind {
             setting: "openapi",
             parse: actions::parse,
@@ -115,7 +115,7 @@ impl LiveCatalog {
         };
         let reference = Kind {
             setting: "reference",
-            parse: prose::of_reference,
+            parse: passages::of_reference,
             slot: |shelf| &mut shelf.reference,
             changes_tools: false,
         };
@@ -244,8 +244,8 @@ impl LiveCatalog {
                 true => [self.built_in.clone(), learned::tools(&document.actions, &self.built_in)].concat(),
                 false => self.current().tools.values().cloned().collect(),
             };
-            if document.passages.len().max(shelf.reference.content.len()) >= prose::MAX_PASSAGES {
-                tracing::warn!("only a document's first {} passages are searched", prose::MAX_PASSAGES);
+            if document.passages.len().max(shelf.reference.content.len()) >= passages::MAX_PASSAGES {
+                tracing::warn!("only a document's first {} passages are searched", passages::MAX_PASSAGES);
             }
             let passages = [document.passages.as_slice(), &shelf.reference.content].concat();
             *lock(&self.catalog) = Arc::new(Catalog::of(tools, passages));

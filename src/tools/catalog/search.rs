@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::Catalog;
 use crate::{
     actions::Passage,
     tools::{Tool, tool::Runs},
     util::text,
 };
+use indexmap::IndexMap;
+use std::sync::Arc;
 
 const K1: f32 = 1.2;
 const B: f32 = 0.5;
@@ -37,8 +38,8 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn of(catalog: &Catalog) -> Self {
-        let actions = catalog.tools.values().map(|tool| match &tool.runs {
+    pub fn of(tools: &IndexMap<String, Arc<Tool>>, passages: &[Passage]) -> Self {
+        let actions = tools.values().map(|tool| match &tool.runs {
             Runs::Action(_, action) => {
                 let params = tool.own.names().collect::<Vec<_>>().join(" ");
                 format!(
@@ -50,7 +51,7 @@ impl Index {
             }
             _ => String::new(),
         });
-        let passages = catalog.passages.iter().map(|passage| format!("{} {}", passage.heading, passage.text));
+        let passages = passages.iter().map(|passage| format!("{} {}", passage.heading, passage.text));
         let mut index = Self { postings: HashMap::new(), lengths: Vec::new() };
         for (entry, text) in actions.chain(passages).enumerate() {
             let mut counts = HashMap::<String, f32>::new();
@@ -63,7 +64,12 @@ impl Index {
         index
     }
 
-    pub fn search<'a>(&self, catalog: &'a Catalog, query: &str) -> impl Iterator<Item = Hit<'a>> + use<'a> {
+    pub fn search<'a>(
+        &self,
+        tools: &'a IndexMap<String, Arc<Tool>>,
+        passages: &'a [Passage],
+        query: &str,
+    ) -> impl Iterator<Item = Hit<'a>> + use<'a> {
         let asked: BTreeSet<_> = terms(query).collect();
         let groups = ALIKE.into_iter().filter(|group| terms(group).any(|term| asked.contains(&term)));
         let alike: Vec<_> = groups.flat_map(terms).filter(|term| !asked.contains(term)).collect();
@@ -85,9 +91,9 @@ impl Index {
         }
         let mut ranked: Vec<_> = scores.into_iter().collect();
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
-        ranked.into_iter().filter_map(|(entry, _)| match catalog.tools.get_index(entry) {
+        ranked.into_iter().filter_map(|(entry, _)| match tools.get_index(entry) {
             Some((_, tool)) => Some(Hit::Action(tool)),
-            None => catalog.passages.get(entry - catalog.tools.len()).map(Hit::Passage),
+            None => passages.get(entry - tools.len()).map(Hit::Passage),
         })
     }
 }

@@ -10,7 +10,8 @@ use crate::{
 };
 use crate::{
     directory::State,
-    tools::sets::directory::{ListPrograms, SearchCasinos},
+    tools::composed::lists::{ListPrograms, SearchCasinos},
+    tools::run::Answer,
 };
 
 const MAX_CANDIDATES_SHOWN: usize = 15;
@@ -208,7 +209,11 @@ pub fn ambiguous<'a>(wanted: &Wanted, candidates: impl Iterator<Item = &'a Candi
 }
 
 /// The API's own reply for the one record that is wanted.
-pub async fn record(run: ToolRun, directory: Directory, wanted: Wanted) -> Result<String, Error> {
+pub async fn record(run: ToolRun, directory: Directory, wanted: Wanted) -> Result<Answer, Error> {
+    json_of(run, directory, wanted).await.map(Answer::read)
+}
+
+async fn json_of(run: ToolRun, directory: Directory, wanted: Wanted) -> Result<String, Error> {
     if let Some((_, slug)) = wanted.surely_in() {
         return Ok(directory.fetch(&run, &slug).await?.into_json());
     }

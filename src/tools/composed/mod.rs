@@ -2,4 +2,6 @@
 
 pub mod compare;
 pub mod find;
+pub mod lists;
 pub mod lookup;
+pub mod overview;

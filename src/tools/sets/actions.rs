@@ -3,14 +3,14 @@
 use crate::tools::composed::find;
 use crate::{
     api::{Endpoint, Scope},
-    tools::Tool,
+    tools::declare::BuiltIn,
 };
 
-pub fn tools() -> Vec<Tool> {
+pub fn tools() -> Vec<BuiltIn> {
     let any = |name, endpoint, title, what: &str| {
         let description =
             format!("Runs any {what} that has no tool of its own. Get its name from find_actions.");
-        Tool::any_action(name, endpoint).title(title).describe(&description)
+        BuiltIn::any_action(name, endpoint).title(title).describe(&description)
     };
     vec![
         any("player_action", Endpoint::Player, "Player or host action", "player or host action"),
@@ -21,7 +21,7 @@ pub fn tools() -> Vec<Tool> {
         any("discover_hosts", Endpoint::DiscoverHosts, "Discover hosts", "action to discover VIP hosts"),
         any("match_hosts", Endpoint::MatchHosts, "Match hosts", "action to match the player with VIP hosts"),
         any("tax_report", Endpoint::TaxReport, "Tax report", "tax report action").needs(Scope::Tax),
-        Tool::composed("find_actions", find::run)
+        BuiltIn::composed("find_actions", find::run)
             .title("Find actions")
             .describe("Searches LoyaltyVIP's known actions and its reference in plain language, and says how to call each. Use it when no tool fits, and never guess an action's name."),
     ]

@@ -2,12 +2,12 @@
 
 use crate::{
     api::{Effect, Endpoint, Scope},
-    tools::{Tool, tool::NoArguments},
+    tools::{declare::BuiltIn, declare::NoArguments},
 };
 
-pub fn tools() -> Vec<Tool> {
+pub fn tools() -> Vec<BuiltIn> {
     vec![
-        Tool::action::<NoArguments>(Endpoint::Player, "host_dashboard")
+        BuiltIn::action::<NoArguments>(Endpoint::Player, "host_dashboard")
             .title("Host dashboard")
             .describe("The business dashboard of a user who works as a casino host. A player who wants a host needs discover_hosts.")
             .needs(Scope::Host)

@@ -3,7 +3,7 @@
 mod account;
 mod actions;
 
-pub(super) mod directory;
+mod directory;
 
 mod host;
 
@@ -11,9 +11,13 @@ mod player;
 
 mod tax;
 
-use super::{Tool, Toolset};
+use super::{
+    Tool, Toolset,
+    declare::{self, BuiltIn},
+    run::Handlers,
+};
 
-pub fn built_in() -> Vec<Tool> {
+pub fn built_in() -> Vec<BuiltIn> {
     let sets = [
         (Toolset::Directory, directory::tools()),
         (Toolset::Account, account::tools()),
@@ -24,8 +28,12 @@ pub fn built_in() -> Vec<Tool> {
     ];
     let mut all = Vec::new();
     for (toolset, mut tools) in sets {
-        tools.iter_mut().for_each(|tool| tool.toolset = toolset);
+        tools.iter_mut().for_each(|built_in| built_in.tool.toolset = toolset);
         all.append(&mut tools);
     }
     all
+}
+
+pub fn tools_and_handlers() -> (Vec<Tool>, Handlers) {
+    declare::split(built_in())
 }

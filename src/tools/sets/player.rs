@@ -2,12 +2,12 @@
 
 use crate::{
     api::{Effect, Endpoint, Scope},
-    tools::{Tool, tool::NoArguments},
+    tools::{declare::BuiltIn, declare::NoArguments},
 };
 
-pub fn tools() -> Vec<Tool> {
+pub fn tools() -> Vec<BuiltIn> {
     let read = |action| {
-        Tool::action::<NoArguments>(Endpoint::Player, action).needs(Scope::Read).effect(Effect::Read)
+        BuiltIn::action::<NoArguments>(Endpoint::Player, action).needs(Scope::Read).effect(Effect::Read)
     };
     vec![
         read("tier_status").title("Tier status").describe(

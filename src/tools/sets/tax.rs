@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     api::{Effect, Endpoint, Scope},
-    tools::{Tool, tool::NoArguments},
+    tools::{declare::BuiltIn, declare::NoArguments},
 };
 
 #[derive(Deserialize, Serialize, JsonSchema)]
@@ -15,19 +15,19 @@ struct ForTaxYear {
     tax_year: u16,
 }
 
-pub fn tools() -> Vec<Tool> {
+pub fn tools() -> Vec<BuiltIn> {
     vec![
-        Tool::action::<NoArguments>(Endpoint::Player, "list_w2g")
+        BuiltIn::action::<NoArguments>(Endpoint::Player, "list_w2g")
             .title("List W-2G forms")
             .describe("The player's W-2G gambling tax forms, one by one. For a year's totals, use tax_year_summary.")
             .needs(Scope::Tax)
             .effect(Effect::Read),
-        Tool::action::<ForTaxYear>(Endpoint::Player, "tax_year_summary")
+        BuiltIn::action::<ForTaxYear>(Endpoint::Player, "tax_year_summary")
             .title("Tax year summary")
             .describe("Sums up the player's gambling tax records for one year. For single forms, use list_w2g.")
             .needs(Scope::Tax)
             .effect(Effect::Read),
-        Tool::action::<ForTaxYear>(Endpoint::TaxReport, "generate_summary")
+        BuiltIn::action::<ForTaxYear>(Endpoint::TaxReport, "generate_summary")
             .title("Generate a tax summary")
             .describe("Generates a tax summary report for one year, which counts as a write. Only to see the totals, use tax_year_summary.")
             .needs(Scope::Tax)

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::{
-    openapi,
+    actions,
     tools::sets,
     util::{any_json, seeded},
 };
@@ -41,7 +41,7 @@ fn any_schema() -> impl Strategy<Value = Value> {
 
 #[test]
 fn no_document_panics_the_importer_or_yields_a_tool_that_breaks_a_host() {
-    let built_in: Vec<_> = sets::built_in().into_iter().map(Arc::new).collect();
+    let built_in: Vec<_> = sets::built_in().into_iter().map(|built_in| Arc::new(built_in.tool)).collect();
     let made = std::cell::Cell::new(0);
     proptest!(seeded(1000), |(schema in any_schema(), a in any_schema(), b in any_schema())| {
         let item = json!({"post": {"requestBody": {"content": {"application/json": {"schema": schema, "examples": b}}}}});
@@ -62,7 +62,7 @@ fn no_document_panics_the_importer_or_yields_a_tool_that_breaks_a_host() {
 fn no_text_panics_the_readers() {
     proptest!(seeded(500), |(text in "(\\PC|[#`|\\-{}\\[\\]\",:\r\n ]|/v1/rg){0,200}")| {
         prop_assert!(actions::parse(&text).is_err());
-        let passages = actions::prose::of_reference(&text).unwrap_or_default();
+        let passages = actions::passages::of_reference(&text).unwrap_or_default();
         prop_assert!(passages.iter().all(|passage| passage.text.len() <= 700));
     });
 }

@@ -2,7 +2,10 @@
 
 use serde_json::Value;
 
-use super::{Error, check_is_document, is_path_of};
+use super::{
+    action::is_path_of,
+    limits::{Error, check_is_document},
+};
 use crate::{api::Endpoint, util::text};
 
 const MAX_PASSAGE_BYTES: usize = 700;

@@ -6,12 +6,12 @@ use indexmap::{IndexMap, map::Entry};
 use serde_json::Value;
 
 use super::{
-    Action, MAX_ACTIONS, Skipped,
     names::{self, Name},
     statements::Stated,
     variants::{self, Label, alternatives},
 };
 use crate::{
+    actions::{Action, Skipped, limits::MAX_ACTIONS},
     api::Endpoint,
     schema::{Fields, Normaliser, Problem, Resolver},
     util::{json::Object, text},

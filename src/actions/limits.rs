@@ -1,0 +1,34 @@
+//! What a document may be, and why one is refused.
+
+pub const MAX_BYTES: usize = 8 << 20;
+pub const MAX_DEPTH: usize = 100;
+pub const MAX_VALUES: usize = 500_000;
+pub const MAX_ACTIONS: usize = 1_000;
+/// The work allowed for each endpoint. A step is one schema object, property or enumerated value.
+pub const MAX_STEPS: usize = 150_000;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("it is an HTML page, not the document")]
+    Html,
+    #[error("it is empty")]
+    Empty,
+    #[error("it is not valid JSON ({0}); a YAML document must be converted to JSON first")]
+    NotJson(String),
+    #[error("it is not an OpenAPI document: it has no `paths` object")]
+    NotOpenApi,
+    #[error("it is over the limit of {MAX_DEPTH} levels or {MAX_VALUES} values")]
+    TooComplex,
+}
+
+/// A site that lacks a file often answers 200 with its home page.
+pub fn check_is_document(text: &str) -> Result<(), Error> {
+    let start = text.trim_start().chars().take(15).collect::<String>().to_ascii_lowercase();
+    match start.as_str() {
+        "" => Err(Error::Empty),
+        _ if ["<!doctype", "<html", "<head", "<body"].iter().any(|tag| start.starts_with(tag)) => {
+            Err(Error::Html)
+        }
+        _ => Ok(()),
+    }
+}

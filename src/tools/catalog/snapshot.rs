@@ -1,0 +1,99 @@
+//! All tools at one moment.
+
+use std::sync::{Arc, OnceLock};
+
+use indexmap::IndexMap;
+
+use super::search::{self, Hit};
+use crate::tools::{Error, Filter, Tool, filter::Hidden, tool::Runs};
+use crate::{
+    actions::Passage,
+    api::{Effect, Endpoint},
+    util::text,
+};
+
+pub struct Catalog {
+    pub(super) tools: IndexMap<String, Arc<Tool>>,
+    passages: Vec<Passage>,
+    index: OnceLock<search::Index>,
+}
+
+impl Catalog {
+    pub(in crate::tools) fn of(tools: Vec<Arc<Tool>>, passages: Vec<Passage>) -> Self {
+        let tools = tools.into_iter().map(|tool| (tool.name.clone(), tool)).collect();
+        Self { tools, passages, index: OnceLock::new() }
+    }
+
+    /// The tools that a caller has, each with the effect that it can have for that caller.
+    pub fn visible(&self, filter: Filter) -> impl Iterator<Item = (&Tool, Effect)> + Clone {
+        self.tools.values().filter_map(move |tool| Some((&**tool, self.allowed_effect(tool, filter).ok()?)))
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Tool> {
+        self.tools.get(name).map(Arc::as_ref)
+    }
+
+    pub fn has(&self, name: &str, filter: Filter) -> bool {
+        self.get(name).is_some_and(|tool| self.allowed_effect(tool, filter).is_ok())
+    }
+
+    pub(in crate::tools) fn find(&self, name: &str, filter: Filter) -> Result<Arc<Tool>, Error> {
+        let Some(tool) = self.tools.get(name) else {
+            let names = self.visible(filter).map(|(tool, _)| tool.name.as_str());
+            return Err(Error::UnknownTool {
+                name: text::clip(name, 60),
+                nearest: text::nearest(name, names).join(", "),
+            });
+        };
+        self.allowed_effect(tool, filter).map_err(|why| Error::HiddenTool(tool.name.clone(), why))?;
+        Ok(tool.clone())
+    }
+
+    /// Read-only keeps a generic tool as a read, if its endpoint has a known read for it to run.
+    fn allowed_effect(&self, tool: &Tool, filter: Filter) -> Result<Effect, Hidden> {
+        let effect = match tool.runs {
+            Runs::AnyAction(endpoint)
+                if filter.read_only && self.actions(filter).any(|(at, ..)| at == endpoint) =>
+            {
+                Effect::Read
+            }
+            _ => tool.effect,
+        };
+        filter.check(tool, effect).map(|()| effect)
+    }
+
+    /// The known actions that a caller may run, with their tools.
+    pub(in crate::tools) fn actions(
+        &self,
+        filter: Filter,
+    ) -> impl Iterator<Item = (Endpoint, &str, &Tool)> + Clone {
+        self.tools.values().filter_map(move |tool| match &tool.runs {
+            Runs::Action(endpoint, action) if filter.check(tool, tool.effect).is_ok() => {
+                Some((*endpoint, action.as_str(), &**tool))
+            }
+            _ => None,
+        })
+    }
+
+    /// The known action that `name` spells, hidden or not.
+    pub(in crate::tools) fn action(&self, endpoint: Endpoint, name: &str) -> Option<(&str, &Tool)> {
+        let known = self.actions(Filter::EVERYTHING).filter(|(at, ..)| *at == endpoint);
+        let mut known = known.map(|(_, action, tool)| (action, tool));
+        let spelled = text::spelled(name, known.clone().map(|(action, _)| action))?;
+        known.find(|(action, _)| *action == spelled)
+    }
+
+    /// The generic tool of an endpoint.
+    pub(in crate::tools) fn any_action(&self, endpoint: Endpoint, filter: Filter) -> Option<&Tool> {
+        self.visible(filter).map(|(tool, _)| tool).find(|tool| tool.runs == Runs::AnyAction(endpoint))
+    }
+
+    /// The actions and passages that match, the best first.
+    pub(in crate::tools) fn search(&self, query: &str) -> impl Iterator<Item = Hit<'_>> {
+        self.index.get_or_init(|| search::Index::of(&self.tools, &self.passages)).search(
+            &self.tools,
+            &self.passages,
+            query,
+        )
+    }
+}

@@ -1,0 +1,120 @@
+//! How a built-in tool is declared: what it is, and the function that runs it.
+
+use std::sync::Arc;
+
+use futures_util::{FutureExt, TryFutureExt, future};
+use schemars::JsonSchema;
+use serde::{Serialize, de::DeserializeOwned};
+
+use super::{
+    Error, Tool, action, arguments,
+    run::{Answer, Handler, ToolRun},
+    tool::Runs,
+};
+use crate::{
+    api::{Effect, Endpoint, Request, Scope},
+    schema::Fields,
+    util::json::Object,
+};
+
+pub struct BuiltIn {
+    pub(super) tool: Tool,
+    pub(super) handler: Handler,
+}
+
+/// The arguments of a tool that takes none of its own.
+#[derive(serde::Deserialize, Serialize, JsonSchema)]
+pub struct NoArguments {}
+
+impl BuiltIn {
+    fn new<F>(tool: Tool, handle: impl Fn(ToolRun, Object) -> F + Send + Sync + 'static) -> Self
+    where
+        F: Future<Output = Result<Answer, Error>> + Send + 'static,
+    {
+        Self { tool, handler: Box::new(move |run, given| handle(run, given).boxed()) }
+    }
+
+    /// A read with typed arguments.
+    pub(super) fn read<A, F>(name: &str, handle: impl Fn(ToolRun, A) -> F + Send + Sync + 'static) -> Self
+    where
+        A: DeserializeOwned + JsonSchema,
+        F: Future<Output = Result<Answer, Error>> + Send + 'static,
+    {
+        let handle = move |run, given| match arguments::typed(given) {
+            Ok(arguments) => handle(run, arguments).left_future(),
+            Err(error) => future::err(error).right_future(),
+        };
+        Self::new(Tool::new(name, Fields::of::<A>(), Runs::NoAction), handle).effect(Effect::Read)
+    }
+
+    /// A read that is one GET with the caller's key.
+    pub(super) fn get(name: &str, path: &'static str) -> Self {
+        Self::read(name, move |run: ToolRun, NoArguments {}| async move {
+            Ok(Answer::read(run.send(&Request::get(path)).await?.into_json()))
+        })
+    }
+
+    /// A read whose result we compose, and so can give an output schema.
+    pub(super) fn composed<A, O, F>(name: &str, compose: fn(ToolRun, A) -> F) -> Self
+    where
+        A: DeserializeOwned + JsonSchema + 'static,
+        O: Serialize + JsonSchema,
+        F: Future<Output = Result<O, Error>> + Send + 'static,
+    {
+        let mut built_in = Self::read(name, move |run, arguments| {
+            compose(run, arguments)
+                .map(|output| serde_json::to_string(&output?).map_err(Error::shape))
+                .map_ok(Answer::read)
+        });
+        let mut output = Fields::of::<O>();
+        output.make_optional();
+        built_in.tool.output_schema = Some(Arc::new(output.to_json()));
+        built_in
+    }
+
+    /// One action, whose typed arguments go flat into the request's body.
+    pub(super) fn action<A>(endpoint: Endpoint, action: &'static str) -> Self
+    where
+        A: DeserializeOwned + Serialize + JsonSchema + 'static,
+    {
+        Self::new(Tool::of_action(endpoint, action, Fields::of::<A>()), move |run, given| async move {
+            action::run_named(&run, endpoint, action, arguments::through::<A>(given)?).await
+        })
+    }
+
+    /// Any action on one endpoint.
+    pub(super) fn any_action(name: &str, endpoint: Endpoint) -> Self {
+        let tool = Tool::new(name, Fields::of::<action::AnyAction>(), Runs::AnyAction(endpoint));
+        Self::new(tool, move |run, given| action::run_any(run, endpoint, given))
+    }
+
+    pub(super) fn title(mut self, title: &str) -> Self {
+        title.clone_into(&mut self.tool.title);
+        self
+    }
+
+    /// Say when to choose this tool over its neighbours.
+    pub(super) fn describe(mut self, description: &str) -> Self {
+        description.clone_into(&mut self.tool.description);
+        self
+    }
+
+    pub(super) fn needs(mut self, scope: Scope) -> Self {
+        self.tool.scope = Some(scope);
+        self
+    }
+
+    pub(super) fn effect(mut self, effect: Effect) -> Self {
+        self.tool.effect = effect;
+        self
+    }
+}
+
+/// The tools for the catalog, and their functions for the call path.
+pub fn split(built_in: Vec<BuiltIn>) -> (Vec<Tool>, super::run::Handlers) {
+    let apart = |BuiltIn { tool, handler }| {
+        let name = tool.name.clone();
+        (tool, (name, handler))
+    };
+    built_in.into_iter().map(apart).unzip()
+}

@@ -1,0 +1,33 @@
+//! The groups in which tools are turned on and off.
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Toolset {
+    Directory,
+    Account,
+    Player,
+    Tax,
+    Host,
+    Features,
+    Actions,
+}
+
+impl Toolset {
+    pub const ALL: [Self; 7] =
+        [Self::Directory, Self::Account, Self::Player, Self::Tax, Self::Host, Self::Features, Self::Actions];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Directory => "directory",
+            Self::Account => "account",
+            Self::Player => "player",
+            Self::Tax => "tax",
+            Self::Host => "host",
+            Self::Features => "features",
+            Self::Actions => "actions",
+        }
+    }
+
+    pub(super) fn bit(self) -> u8 {
+        1 << self as u8
+    }
+}
