@@ -13,11 +13,15 @@ pub enum Error {
     Html,
     #[error("it is empty")]
     Empty,
-    #[error("it is not valid JSON ({0}); a YAML document must be converted to JSON first")]
+    #[error("it is not valid JSON ({0})")]
     NotJson(String),
+    #[error("it is neither JSON nor valid YAML ({0})")]
+    NotYaml(String),
     #[error("it is not an OpenAPI document: it has no `paths` object")]
     NotOpenApi,
-    #[error("it is over the limit of {MAX_DEPTH} levels or {MAX_VALUES} values")]
+    #[error(
+        "it is over the limit of {MAX_DEPTH} levels or {MAX_VALUES} values, counting each alias as what it stands for"
+    )]
     TooComplex,
 }
 

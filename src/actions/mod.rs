@@ -1,14 +1,20 @@
-//! The vendor's documents in, action descriptions and searchable passages out.
+//! The vendor's documents in, one list of actions out.
 //!
 //! A document is untrusted. Only the eight known endpoints are looked up in it, so nothing it says can
 //! change where a key is sent. All I/O is in [`source`].
 
 mod action;
+mod export;
+mod inference;
 mod limits;
+mod merge;
 mod openapi;
-pub mod passages;
+mod prose;
 pub mod source;
+pub mod verbs;
 
-pub use action::{Action, Skipped};
-pub use openapi::{Document, parse};
-pub use passages::Passage;
+pub use action::{Action, Basis, Flaw, Place, Pool, Verdict};
+pub use export::export;
+pub use merge::merge;
+pub use openapi::{Document, parse as parse_openapi};
+pub use prose::{MAX_PASSAGES, Passage, Prose, parse as parse_reference};

@@ -21,6 +21,9 @@ use crate::{
 
 const FETCH_TIMEOUT: Duration = Duration::from_secs(10);
 
+/// The cache is disposable, so a slow disk is not waited for.
+const DISK_TIMEOUT: Duration = Duration::from_secs(1);
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Source {
     Off,
@@ -81,8 +84,9 @@ impl<T: Send + 'static> Remote<T> {
     }
 
     /// The cached copy. A missing or damaged one is no error.
-    pub fn cached(&mut self) -> Option<T> {
-        let bytes = file::read_at_most(File::open(self.cache_file.as_ref()?).ok()?, 2 * MAX_BYTES).ok()?;
+    pub async fn cached(&mut self) -> Option<T> {
+        let path = self.cache_file.clone()?;
+        let bytes = on_disk(move || file::read_at_most(File::open(path)?, 2 * MAX_BYTES)).await.ok()?;
         let cached: Cached = serde_json::from_slice(&bytes).ok()?;
         let parsed = (self.parse)(&cached.text).ok()?;
         (self.etag, self.content_hash) = (cached.etag, Some(text::stable_hash(&cached.text)));
@@ -93,17 +97,15 @@ impl<T: Send + 'static> Remote<T> {
     pub async fn fetch(&mut self) -> Result<Option<T>, Error> {
         let Some(fetched) = self.download().await? else { return Ok(None) };
         let (etag, hash) = (fetched.etag.clone(), Some(text::stable_hash(&fetched.text)));
-        let (parse, cache_file) = (self.parse, self.cache_file.clone());
-        let keep = move || {
-            let parsed = parse(&fetched.text)?;
-            if let Some((path, json)) = cache_file.zip(serde_json::to_vec(&fetched).ok())
-                && let Err(error) = file::write_atomically(&path, &json, None)
-            {
-                tracing::debug!(%error, "the document was not cached");
-            }
-            Ok::<_, Error>(parsed)
-        };
-        let parsed = tokio::task::spawn_blocking(keep).await.map_err(std::io::Error::other)??;
+        let parse = self.parse;
+        let read =
+            move || Ok::<_, Error>((parse(&fetched.text)?, serde_json::to_vec(&fetched).unwrap_or_default()));
+        let (parsed, json) = tokio::task::spawn_blocking(read).await.map_err(std::io::Error::other)??;
+        if let Some(path) = self.cache_file.clone()
+            && let Err(error) = on_disk(move || file::write_atomically(&path, &json, None)).await
+        {
+            tracing::debug!(%error, "the document was not cached");
+        }
         self.etag = etag;
         Ok((std::mem::replace(&mut self.content_hash, hash) != hash).then_some(parsed))
     }
@@ -131,4 +133,10 @@ impl<T: Send + 'static> Remote<T> {
         let etag = http::header(response.headers(), ETAG).map(str::to_owned);
         Ok(Some(Cached { etag, text: file::decode(&bytes)? }))
     }
+}
+
+async fn on_disk<T: Send + 'static>(
+    work: impl FnOnce() -> std::io::Result<T> + Send + 'static,
+) -> std::io::Result<T> {
+    tokio::time::timeout(DISK_TIMEOUT, tokio::task::spawn_blocking(work)).await??
 }

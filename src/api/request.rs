@@ -29,6 +29,14 @@ impl Endpoint {
         Self::TaxReport,
     ];
 
+    /// The `/v1` may be left out, since it may stand in a document's server URL.
+    pub fn at(path: &str) -> Option<Self> {
+        let path = path.trim_end_matches('/');
+        Self::ALL
+            .into_iter()
+            .find(|endpoint| endpoint.path() == path || endpoint.path().strip_prefix("/v1") == Some(path))
+    }
+
     pub fn path(self) -> &'static str {
         match self {
             Self::Player => "/v1/player",
@@ -66,7 +74,10 @@ impl Scope {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Effect {
+    /// Known to be a read.
     Read,
+    /// Taken for a read from its name or description. It is shown as a read, but sent as carefully as a write.
+    InferredRead,
     /// A write that only adds.
     Create,
     /// A write that may change or delete, and any action whose effect is not known.
@@ -74,9 +85,13 @@ pub enum Effect {
 }
 
 impl Effect {
+    pub fn is_shown_as_read(self) -> bool {
+        matches!(self, Self::Read | Self::InferredRead)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
-            Self::Read => "read",
+            Self::Read | Self::InferredRead => "read",
             Self::Create | Self::Write => "write",
         }
     }

@@ -2,6 +2,7 @@
 
 mod call;
 mod doctor;
+mod export;
 mod http;
 mod install;
 mod log;
@@ -55,6 +56,9 @@ enum Command {
     /// Call one tool and print its whole result
     #[command(after_help = call::EXAMPLES)]
     Call(call::Arguments),
+    /// Print the known actions as an OpenAPI document, to review and then pin with --openapi
+    #[command(after_help = export::EXAMPLES)]
+    ExportActions,
     /// Check settings, network, key and host configs, and say how to mend each fault
     Doctor(AsJson),
     /// Add this server to a host's config; without HOST, list the hosts found
@@ -134,8 +138,9 @@ async fn dispatch(Cli { command, flags }: Cli) -> Outcome {
         Command::Http(hosting) => http::run(&config?, hosting.read()?).await,
         Command::Tools(AsJson { json }) => tools::run(&config?, json).await,
         Command::Call(arguments) => call::run(&config?, arguments).await,
+        Command::ExportActions => export::run(&config?).await,
         Command::Doctor(AsJson { json }) => doctor::run(config, json).await,
-        Command::Install(arguments) => install::install(&config?, &flags, arguments),
+        Command::Install(arguments) => install::install(&config?, &flags, arguments).await,
         Command::Uninstall(target) => install::uninstall(target),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -24,6 +24,10 @@ pub fn print_json(compact: &str) -> io::Result<()> {
     if stdout.is_terminal() { write_line(stdout, json::indent(compact)) } else { write_line(stdout, compact) }
 }
 
+pub fn print_text(data: impl Display) -> io::Result<()> {
+    write_line(io::stdout(), data)
+}
+
 /// A reader that has seen enough, such as `head`, is no error.
 fn write_line(mut stdout: impl Write, line: impl Display) -> io::Result<()> {
     match writeln!(stdout, "{line}") {

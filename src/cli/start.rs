@@ -25,7 +25,7 @@ pub async fn services(config: &Config, key_home: &'static str) -> Result<Service
         sources.fetching = Fetching::Once;
     }
     let (built_in, handlers) = tools::tools_and_handlers();
-    let catalog = LiveCatalog::open(built_in, &sources)?;
+    let catalog = LiveCatalog::open(built_in, &sources).await?;
     Ok(Services {
         api: api::Client::new(base_url, config.cache_ttl),
         catalog,

@@ -9,7 +9,12 @@ use super::{
     output::{self, Outcome},
     start,
 };
-use crate::{api::Scope, config::Config, server::listing, tools::Origin};
+use crate::{
+    actions::{Basis, Place},
+    api::Scope,
+    config::Config,
+    server::listing,
+};
 
 pub async fn run(config: &Config, as_json: bool) -> Outcome {
     log::start(config, LevelFilter::WARN);
@@ -23,18 +28,22 @@ pub async fn run(config: &Config, as_json: bool) -> Outcome {
     }
     let tools = catalog.visible(config.filter);
     let width = tools.clone().map(|(tool, _)| tool.name.len()).max().unwrap_or(0);
-    let row = |[name, toolset, effect, scope, origin, title]: [&str; 6]| {
-        output::print(format_args!("{name:width$}  {toolset:9}  {effect:6}  {scope:5}  {origin:8}  {title}"))
+    let row = |[name, toolset, effect, scope, origin, place, basis, title]: [&str; 8]| {
+        output::print(format_args!(
+            "{name:width$}  {toolset:9}  {effect:6}  {scope:5}  {origin:8}  {place:11}  {basis:20}  {title}"
+        ))
     };
-    row(["TOOL", "TOOLSET", "EFFECT", "SCOPE", "ORIGIN", "TITLE"])?;
+    row(["TOOL", "TOOLSET", "EFFECT", "SCOPE", "ORIGIN", "FOUND-IN", "EFFECT-FROM", "TITLE"])?;
     for (tool, effect) in tools {
-        let origin = if tool.origin == Origin::BuiltIn { "built-in" } else { "learned" };
+        let origin = if tool.found_in.is_none() { "built-in" } else { "learned" };
         row([
             &tool.name,
             tool.toolset.name(),
             effect.name(),
             tool.scope.map_or("-", Scope::name),
             origin,
+            tool.found_in.map_or("-", Place::name),
+            tool.basis.map_or("-", Basis::name),
             &tool.title,
         ])?;
     }

@@ -4,6 +4,7 @@
 //! That type cannot express what breaks hosts: references, unions, null, or a property without a type.
 //! The same value then guides the [reading](read) of arguments.
 
+mod document;
 mod normalise;
 mod portable;
 pub mod read;

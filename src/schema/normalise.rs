@@ -205,9 +205,8 @@ impl Fields {
     }
 }
 
-/// Hosts demand a concrete type, and text is the one that can stand for any other.
 fn anything() -> Schema {
-    Schema { loose: true, ..Schema::default() }
+    Schema::of_kind(None)
 }
 
 fn first<'a>(parts: &[&'a Object], keyword: &str) -> Option<&'a Value> {

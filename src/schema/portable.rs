@@ -53,7 +53,7 @@ pub struct Bounds {
 }
 
 impl Kind {
-    fn name(&self) -> &'static str {
+    pub(super) fn name(&self) -> &'static str {
         match self {
             Self::String => "string",
             Self::Integer => "integer",
@@ -79,6 +79,11 @@ impl Kind {
 impl Schema {
     pub fn new(kind: Kind, description: &str) -> Self {
         Self { kind, description: Some(description.to_owned()), ..Self::default() }
+    }
+
+    /// Without a kind it takes anything: hosts demand a concrete type, and text can stand for any other.
+    pub fn of_kind(kind: Option<Kind>) -> Self {
+        Self { loose: kind.is_none(), kind: kind.unwrap_or_default(), ..Self::default() }
     }
 
     pub fn to_json(&self) -> Object {
@@ -173,6 +178,19 @@ impl Fields {
 
     pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
         self.properties.keys().map(String::as_str)
+    }
+
+    /// The number of schemas and choices in it, at all levels.
+    pub fn size(&self) -> usize {
+        fn of(schema: &Schema) -> usize {
+            1 + schema.choices.len()
+                + match &schema.kind {
+                    Kind::Array(items) => of(items),
+                    Kind::Object(fields) => fields.size(),
+                    _ => 0,
+                }
+        }
+        self.properties.values().map(of).sum()
     }
 
     pub fn is_required(&self, name: &str) -> bool {

@@ -32,10 +32,6 @@ impl<'a> Resolver<'a> {
         Self { root, steps }
     }
 
-    pub fn steps_left(&self) -> usize {
-        self.steps
-    }
-
     pub fn spend(&mut self, steps: usize) -> Result<(), Problem> {
         self.steps = self.steps.checked_sub(steps).ok_or(Problem::TooLarge)?;
         Ok(())

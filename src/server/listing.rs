@@ -10,7 +10,7 @@ use crate::{
 pub fn tools(catalog: &Catalog, filter: Filter) -> Vec<Tool> {
     let listed = catalog.visible(filter).map(|(tool, effect)| {
         let annotations = ToolAnnotations::new()
-            .read_only(effect == Effect::Read)
+            .read_only(effect.is_shown_as_read())
             .destructive(effect == Effect::Write)
             .open_world(true);
         let mut listed = Tool::new(tool.name.clone(), tool.description.clone(), tool.input_schema().clone())

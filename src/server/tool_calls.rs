@@ -16,7 +16,7 @@ use tokio::sync::mpsc;
 use super::state::{Context, Reply, Server, result_meta};
 use crate::{
     api::CallState,
-    tools::{Error, Origin, Output},
+    tools::{Error, Output},
 };
 
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);
@@ -90,7 +90,7 @@ impl Server {
     ) {
         let catalog = self.0.services.catalog.current();
         let (tool, label) = match catalog.get(name) {
-            Some(tool) if tool.origin == Origin::BuiltIn => (name, name),
+            Some(tool) if tool.found_in.is_none() => (name, name),
             Some(_) => (name, "learned"),
             None => ("unknown", "unknown"),
         };

@@ -43,7 +43,7 @@ pub async fn run_any(run: ToolRun, endpoint: Endpoint, own: Object) -> Result<An
         None if run.filter().read_only => return Err(Error::HiddenAction(action, Hidden::ReadOnly)),
         None => (action.trim(), Effect::Write, run.tool().scope),
     };
-    if run.common().offset > 0 && effect != Effect::Read {
+    if run.common().offset > 0 && !effect.is_shown_as_read() {
         return Err(Error::Refused(format!(
             "`offset` pages only known reads, and `{action}` is not one, so nothing was sent. \
              If the action has an offset of its own, put it in `params`"

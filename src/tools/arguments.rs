@@ -77,7 +77,7 @@ fn unwrapped(fields: &Fields, given: Object) -> Result<Object, Misfit> {
 }
 
 /// The API's body is flat, so models put arguments on the wrong side of `params`. This moves those that can
-/// mean only one thing: a required argument out of it, and a generic tool's loose parameters into it.
+/// mean only one thing: a required argument out of it, and loose parameters into it.
 fn sort_params(tool: &Tool, given: &mut Object) -> Result<(), Misfit> {
     let as_given = given.get(PARAMS).cloned().unwrap_or_default();
     // Where it is no object, reading it gives the error.
@@ -89,11 +89,15 @@ fn sort_params(tool: &Tool, given: &mut Object) -> Result<(), Misfit> {
             given.insert(name.clone(), value);
         }
     }
-    if matches!(tool.runs, Runs::AnyAction(_)) {
+    if tool.takes_loose_arguments {
         let names = || tool.fields().names().chain(WRAPPERS);
         let is_like_ours = |name: &str| {
             let name = text::fold(&text::clip(name, 40));
-            names().any(|ours| strsim::damerau_levenshtein(&name, &text::fold(ours)) <= 1)
+            // Short names are often one letter apart, as `date` and `rate` are, so those must be the same.
+            names().map(text::fold).any(|ours| {
+                strsim::damerau_levenshtein(&name, &ours)
+                    <= usize::from(ours.len() > 5 || ours == "args" || ours == "input")
+            })
         };
         for (name, value) in std::mem::take(given) {
             if is_like_ours(&name) {

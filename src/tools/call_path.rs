@@ -76,8 +76,10 @@ impl Services {
 
     fn shape(&self, tool: &Tool, answer: Answer, offset: usize) -> Result<Output, Error> {
         let paging = match answer.effect {
-            Effect::Read if tool.own.properties.contains_key(OFFSET) => Paging::ByApi(offset),
-            Effect::Read => Paging::Here(offset),
+            Effect::Read | Effect::InferredRead if tool.own.properties.contains_key(OFFSET) => {
+                Paging::ByApi(offset)
+            }
+            Effect::Read | Effect::InferredRead => Paging::Here(offset),
             Effect::Create | Effect::Write => Paging::Never,
         };
         let notice = self.notice.map(json::quote);

@@ -99,6 +99,12 @@ impl BuiltIn {
         self
     }
 
+    /// It finds or runs other tools.
+    pub(super) fn about_tools(mut self) -> Self {
+        self.tool.is_about_tools = true;
+        self
+    }
+
     pub(super) fn needs(mut self, scope: Scope) -> Self {
         self.tool.scope = Some(scope);
         self

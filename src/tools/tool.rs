@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Toolset;
 use crate::{
+    actions::{Basis, Place, Pool},
     api::{Effect, Endpoint, Scope},
     schema::{Bounds, Fields, Kind, Schema},
     util::{json::Object, text},
@@ -12,12 +13,6 @@ use crate::{
 pub const OFFSET: &str = "offset";
 pub const PARAMS: &str = "params";
 pub const IDEMPOTENCY_KEY: &str = "idempotency_key";
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Origin {
-    BuiltIn,
-    Learned,
-}
 
 /// Which actions a tool runs.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -34,7 +29,15 @@ pub struct Tool {
     pub toolset: Toolset,
     pub scope: Option<Scope>,
     pub effect: Effect,
-    pub origin: Origin,
+    /// Where a learned tool's action was found, and why its effect is believed. A built-in tool has neither.
+    pub found_in: Option<Place>,
+    pub basis: Option<Basis>,
+    /// It finds or runs other tools, so it is neither found nor run by them.
+    pub(super) is_about_tools: bool,
+    /// Its parameters are not fully known, so an unknown argument goes to the API.
+    pub(super) takes_loose_arguments: bool,
+    /// Parameters that it takes but does not list, since they are listed once for many actions.
+    pub(super) pool: Option<Arc<Pool>>,
     pub output_schema: Option<Arc<Object>>,
     pub(super) runs: Runs,
     /// The arguments that the tool declares, without those that all tools of its kind take.
@@ -53,7 +56,12 @@ impl Tool {
             toolset: Toolset::Actions,
             scope: None,
             effect: Effect::Write,
-            origin: Origin::BuiltIn,
+            found_in: None,
+            basis: None,
+            
+            is_about_tools: false,
+            takes_loose_arguments: matches!(runs, Runs::AnyAction(_)),
+            pool: None,
             output_schema: None,
             runs,
             own,
@@ -66,35 +74,63 @@ impl Tool {
         Self::new(&tool_name(endpoint, action), own, Runs::Action(endpoint, action.to_owned()))
     }
 
+    /// Every argument that it takes.
     pub(super) fn fields(&self) -> &Fields {
-        self.all_fields.get_or_init(|| with_common(self))
+        self.all_fields.get_or_init(|| {
+            let mut fields = self.listed_fields();
+            self.pool.iter().for_each(|pool| fields.add_optional(&pool.fields));
+            if self.effect == Effect::InferredRead {
+                fields.properties.entry(IDEMPOTENCY_KEY.to_owned()).or_default();
+            }
+            fields
+        })
     }
 
     pub fn input_schema(&self) -> &Arc<Object> {
-        self.input_schema.get_or_init(|| Arc::new(self.fields().to_json()))
+        self.input_schema.get_or_init(|| Arc::new(self.listed_fields().to_json()))
     }
-}
 
-/// A tool's own arguments and the common ones. An own argument of the same name wins, and goes to the API.
-fn with_common(tool: &Tool) -> Fields {
-    let mut fields = Fields { closed: true, ..tool.own.clone() };
-    let mut add = |name: &str, schema| {
-        fields.properties.entry(name.to_owned()).or_insert(schema);
-    };
-    let is_generic = matches!(tool.runs, Runs::AnyAction(_));
-    if tool.runs != Runs::NoAction {
-        let about =
-            if is_generic { "The action's parameters." } else { "Further API parameters, sent as given." };
-        add(PARAMS, Schema::new(Kind::Object(Fields::default()), about));
+    /// Whether a call of it is about responsible gaming, so that its answer should name the helpline.
+    pub(super) fn gives_help(&self) -> bool {
+        matches!(
+            self.runs,
+            Runs::Action(Endpoint::ResponsibleGaming, _) | Runs::AnyAction(Endpoint::ResponsibleGaming)
+        )
     }
-    if tool.effect != Effect::Read {
-        add(IDEMPOTENCY_KEY, Schema::new(Kind::String, "Only to repeat a write whose outcome was unknown."));
+
+    /// Its own arguments and the common ones. An own argument of the same name wins, and goes to the API.
+    fn listed_fields(&self) -> Fields {
+        let mut fields = Fields { closed: true, ..self.own.clone() };
+        let mut add = |name: &str, schema| {
+            fields.properties.entry(name.to_owned()).or_insert(schema);
+        };
+        let is_generic = matches!(self.runs, Runs::AnyAction(_));
+        if self.runs != Runs::NoAction {
+            let about =
+                if is_generic { "The action's parameters." } else { "Other parameters, sent as given." };
+            add(PARAMS, Schema::new(Kind::Object(Fields::default()), about));
+        }
+        if !self.effect.is_shown_as_read() {
+            add(
+                IDEMPOTENCY_KEY,
+                Schema::new(Kind::String, "Leave out, unless an error gave you one to pass back."),
+            );
+        }
+        if self.effect.is_shown_as_read() || is_generic {
+            let bounds = Bounds { minimum: Some(0.into()), ..Bounds::default() };
+            add(
+                OFFSET,
+                Schema {
+                    bounds,
+                    ..Schema::new(
+                        Kind::Integer,
+                        "Rows to skip. For the next page, pass `truncated.next_offset`.",
+                    )
+                },
+            );
+        }
+        fields
     }
-    if tool.effect == Effect::Read || is_generic {
-        let bounds = Bounds { minimum: Some(0.into()), ..Bounds::default() };
-        add(OFFSET, Schema { bounds, ..Schema::new(Kind::Integer, "A cut read's next_offset.") });
-    }
-    fields
 }
 
 /// The action's own name on `/v1/player`, and that name behind a short prefix elsewhere.

@@ -112,3 +112,27 @@ pub fn stable_hash(text: &str) -> u64 {
     text.bytes()
         .fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3))
 }
+
+/// A fixed set of words, written as one text.
+pub struct WordSet {
+    words: &'static str,
+    sorted: std::sync::OnceLock<Vec<&'static str>>,
+}
+
+impl WordSet {
+    pub const fn new(words: &'static str) -> Self {
+        Self { words, sorted: std::sync::OnceLock::new() }
+    }
+
+    pub fn all(&self) -> &[&'static str] {
+        self.sorted.get_or_init(|| {
+            let mut words: Vec<_> = self.words.split_ascii_whitespace().collect();
+            words.sort_unstable();
+            words
+        })
+    }
+
+    pub fn has(&self, word: &str) -> bool {
+        self.all().binary_search(&word).is_ok()
+    }
+}

@@ -127,7 +127,7 @@ async fn a_file_is_read_in_any_usual_encoding() {
 async fn a_bad_file_is_a_clear_error_at_start() {
     for (content, cause) in [
         (&b"{\n\"paths\": {"[..], "line 2"),
-        (b"openapi: 3.1.0", "YAML"),
+        (b"openapi: 3.1.0\npaths: [", "valid YAML"),
         (b"", "empty"),
         (b"[]", "`paths`"),
         (b"{\n\n\"a\": \"caf\xe9\"}", "line 3 is not valid UTF-8"),

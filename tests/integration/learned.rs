@@ -84,7 +84,7 @@ async fn names_are_valid_unique_and_do_not_depend_on_the_documents_order() {
 }
 
 #[tokio::test]
-async fn effect_and_scope_come_only_from_structured_statements() {
+async fn effect_and_scope_come_from_what_is_stated() {
     let mut document = with_variants(json!([
         variant("get_sample", json!({"description": "Read-only. Needs the read scope."})),
         variant("by_scope", json!({"x-scope": "read"})),
@@ -104,7 +104,7 @@ async fn effect_and_scope_come_only_from_structured_statements() {
     let launch = Launch::offline().file("--openapi", document.to_string());
     let table = launch.run(&["tools"]).await.stdout;
     for (tool, want) in [
-        ("get_sample", "player write - learned"),
+        ("get_sample", "player read read learned"),
         ("by_scope", "player read read learned"),
         ("by_flag", "tax read tax learned"),
         ("only_tax", "tax write tax learned"),
@@ -143,8 +143,8 @@ async fn a_hostile_document_costs_only_its_bad_actions() {
     document["paths"]["/v1/player"]["post"]["servers"] = document["servers"].clone();
     let mut server = api.launch().file("--openapi", document.to_string()).stdio().await;
     let list = server.tools().await;
-    assert_eq!(list.names("tools")[built_in_count()..], ["good", "loops"]);
-    let description = list.result()["tools"][built_in_count()]["description"].as_str().unwrap();
+    assert_eq!(list.names("tools")[built_in_count()..], ["dangling", "explodes", "good", "loops", "remote"]);
+    let description = list.result()["tools"][built_in_count() + 2]["description"].as_str().unwrap();
     assert!(
         description.starts_with("Hidden long") && description.contains("odd name") && description.len() < 800
     );
@@ -178,22 +178,46 @@ const PROSE: &str = "# Made-up reference\n\n## POST /v1/player\n\n### Notes\n\
     ## POST /v1/rg\n\nSend `sample_cooloff` with `days` to take a break from gambling.\n";
 
 #[tokio::test]
-async fn with_only_prose_an_action_is_found_from_plain_language_and_no_tool_is_made() {
+async fn an_action_in_prose_is_found_from_plain_language_with_the_way_to_call_it() {
     let mut document = with_body("/v1/tier-match", json!({"schema": {"type": "object"}}));
     document["paths"]["/v1/tier-match"]["post"]["description"] =
         "Actions:\n- sample_letter: drafts letters to casinos".into();
-    let mut server =
-        Launch::offline().file("--openapi", document.to_string()).file("--reference", PROSE).stdio().await;
-    assert_eq!(server.tools().await.names("tools").len(), built_in_count());
+    let reference = format!("{PROSE}\n## GET /v1/casinos\n\nFinds racinos by zip code.\n");
+    let mut server = Launch::offline()
+        .file("--openapi", document.to_string())
+        .file("--reference", reference)
+        .stdio()
+        .await;
     for (query, action, endpoint, tool) in [
         ("I want to take a break for a few days", "sample_cooloff", "/v1/rg", "responsible_gaming"),
-        ("where did I park?", "sample_parking", "/v1/player", "player_action"),
-        ("log notes on dealers", "add_sample_note", "/v1/player", "player_action"),
-        ("draft a letter", "sample_letter", "/v1/tier-match", "tier_match"),
+        ("where did I park?", "sample_parking", "/v1/player", "Call the tool sample_parking"),
+        ("log notes on dealers", "Takes `text`", "/v1/player", "Call the tool add_sample_note"),
+        ("draft a letter", "sample_letter", "/v1/tier-match", "Call the tool match_sample_letter"),
     ] {
         let best = &server.call("find_actions", json!({"query": query})).await.json()["passages"][0];
         assert_has(&best.to_string(), &[action, endpoint, tool]);
     }
+    assert!(
+        !server
+            .call("find_actions", json!({"query": "racinos by zip code"}))
+            .await
+            .text()
+            .contains("player_action")
+    );
+}
+
+#[tokio::test]
+async fn where_nothing_fits_find_actions_says_so_and_points_to_the_website() {
+    let mut server = Launch::offline().stdio().await;
+    for query in ["add", "log a session loss", "delete my trip", "past casino visits", "change my password"] {
+        let found = server.call("find_actions", json!({"query": query})).await.json();
+        assert_eq!((&found["actions"], &found["passages"]), (&json!([]), &json!([])), "{query}");
+        assert_has(found["note"].as_str().unwrap(), &["o such action is known", "website"]);
+    }
+    let found =
+        server.call("find_actions", json!({"query": "how much is left in my bankroll?"})).await.json();
+    assert_eq!(column(&found["actions"], "action"), ["bankroll_status"]);
+    assert_has(server.call("find_actions", json!({"query": "show my offers"})).await.text(), &["get_offers"]);
 }
 
 #[tokio::test]

@@ -1,33 +1,43 @@
 //! Finds one endpoint's actions, however its request body lists them.
 
-use std::ptr;
+use std::{collections::HashMap, ptr, sync::Arc};
 
 use indexmap::{IndexMap, map::Entry};
+use serde::Deserialize;
 use serde_json::Value;
 
 use super::{
     names::{self, Name},
+    parameters::{self, Parameters},
     statements::Stated,
-    variants::{self, Label, alternatives},
+    variants::{self, Label},
 };
 use crate::{
-    actions::{Action, Skipped, limits::MAX_ACTIONS},
+    actions::{
+        Action, Flaw, Place, Pool,
+        action::{MAX_NAME_BYTES, is_name},
+        limits::MAX_ACTIONS,
+    },
     api::Endpoint,
-    schema::{Fields, Normaliser, Problem, Resolver},
+    schema::{Problem, Resolver},
     util::{json::Object, text},
 };
 
 const MAX_VARIANT_DEPTH: usize = 8;
 const MAX_STEPS_AN_ACTION: usize = 3_000;
-const MAX_NAME_BYTES: usize = 100;
-const MAX_DESCRIPTION_BYTES: usize = 600;
-const MAX_OTHER_PARAMS: usize = 12;
+/// A variant whose actions times parameters come to more than this is a pool.
+const MOST_COPIES: usize = 60;
+/// What generators put in an example where no real name is given.
+const PLACEHOLDERS: [&str; 10] =
+    ["string", "action", "actionname", "name", "example", "foo", "youraction", "someaction", "value", "text"];
 /// What a variant takes from the schemas around it, or must not walk into again.
 const INHERITED: [&str; 5] = ["properties", "required", "oneOf", "anyOf", "discriminator"];
 
 /// How closely the document describes an action. A closer description replaces a looser one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Detail {
+    /// Only its name is known.
+    Named,
     Example,
     /// `alone`: the schema is of this action only, not of several that share it.
     Schema {
@@ -36,52 +46,104 @@ enum Detail {
     },
 }
 
-struct Finder<'a> {
+pub struct Finder<'a> {
     endpoint: Endpoint,
-    operation: &'a Object,
     resolver: Resolver<'a>,
+    /// How many more actions may be found.
     room: usize,
+    /// The operation that is being read, and the action that its path is for, if any.
+    operation: Option<&'a Object>,
+    action_of_path: Option<&'a str>,
     found: IndexMap<&'a str, (Detail, Action)>,
-    skipped: IndexMap<String, String>,
-}
-
-/// At most `room` actions, and those that were skipped.
-pub fn of<'a>(
-    endpoint: Endpoint,
-    item: &'a Value,
-    mut resolver: Resolver<'a>,
-    room: usize,
-) -> (Vec<Action>, Vec<Skipped>) {
-    let report = |(what, why)| Skipped { endpoint, what, why };
-    let operation = match resolver.follow(item).map(|item| item.get("post")?.as_object()) {
-        Ok(Some(operation)) => operation,
-        Ok(None) => return Default::default(),
-        Err(problem) => return (Vec::new(), vec![report(("the path".into(), problem.to_string()))]),
-    };
-    let mut finder =
-        Finder { endpoint, operation, resolver, room, found: IndexMap::new(), skipped: IndexMap::new() };
-    if let Err(problem) = finder.read_body() {
-        finder.skip("the request body", &problem);
-    }
-    let Finder { found, skipped, .. } = finder;
-    let actions =
-        found.into_values().map(|(_, action)| action).filter(|action| !skipped.contains_key(&action.name));
-    (actions.collect(), skipped.into_iter().map(report).collect())
+    flaws: IndexMap<String, String>,
+    exported_pools: HashMap<*const Value, Arc<Pool>>,
 }
 
 impl<'a> Finder<'a> {
-    fn read_body(&mut self) -> Result<(), Problem> {
-        let Some(body) = self.operation.get("requestBody") else { return Ok(()) };
-        let content = self.resolver.follow(body)?.get("content").and_then(Value::as_object);
-        let media = content.and_then(|all| all.iter().min_by_key(|(kind, _)| !kind.contains("json")));
-        let Some((_, media)) = media else { return Ok(()) };
-        if let Some(Err(problem)) = media.get("schema").map(|schema| self.walk(schema, None, &[], 0)) {
-            self.skip("the request schema", &problem);
+    pub fn new(endpoint: Endpoint, resolver: Resolver<'a>, room: usize) -> Self {
+        Self {
+            endpoint,
+            resolver,
+            room,
+            operation: None,
+            action_of_path: None,
+            found: IndexMap::new(),
+            flaws: IndexMap::new(),
+            exported_pools: HashMap::new(),
         }
-        if let Some(example) = media.get("example") {
+    }
+
+    pub fn finish(self) -> (Vec<Action>, Vec<Flaw>) {
+        let flaws = self.flaws.into_iter().map(|(what, why)| Flaw {
+            endpoint: self.endpoint,
+            is_kept: self.found.contains_key(what.as_str()),
+            what,
+            why,
+        });
+        let flaws = flaws.collect();
+        (self.found.into_values().map(|(_, action)| action).collect(), flaws)
+    }
+
+    pub fn read_path(&mut self, item: &'a Value, action: Option<&'a str>) {
+        let item = match self.resolver.follow(item) {
+            Ok(item) => item,
+            Err(problem) => return self.skip("the path", &problem),
+        };
+        let Some(operation) = item.get("post").and_then(Value::as_object) else { return };
+        (self.operation, self.action_of_path) = (Some(operation), action);
+        let count = self.found.len();
+        if let Err(problem) = self.read_body(item, operation) {
+            self.skip(action.unwrap_or("the request body"), &problem);
+        }
+        if let Some(name) = action.filter(|_| self.found.len() == count) {
+            self.add_named(name);
+        }
+        let listed = operation.get("x-actions");
+        let by_key = listed.and_then(Value::as_object).into_iter().flat_map(Object::keys).map(String::as_str);
+        let in_a_list = listed
+            .and_then(Value::as_array)
+            .into_iter()
+            .flatten()
+            .filter_map(|item| item.get("name").unwrap_or(item).as_str());
+        by_key.chain(in_a_list).take(2 * MAX_ACTIONS).for_each(|name| self.add_named(name));
+    }
+
+    /// Where the body's schema and examples are: in `requestBody`, or in Swagger 2 in a parameter.
+    fn body_of(&mut self, item: &'a Value, operation: &'a Object) -> Result<Option<&'a Value>, Problem> {
+        if let Some(body) = operation.get("requestBody") {
+            let content = self.resolver.follow(body)?.get("content").and_then(Value::as_object);
+            return Ok(content
+                .and_then(|all| all.iter().min_by_key(|(kind, _)| !kind.contains("json")))
+                .map(|(_, media)| media));
+        }
+        let lists = [operation.get("parameters"), item.get("parameters")];
+        for parameter in lists.into_iter().filter_map(|list| list?.as_array()).flatten() {
+            let parameter = self.resolver.follow(parameter)?;
+            if parameter.get("in").is_some_and(|place| place == "body") {
+                return Ok(Some(parameter));
+            }
+        }
+        Ok(None)
+    }
+
+    fn read_body(&mut self, item: &'a Value, operation: &'a Object) -> Result<(), Problem> {
+        let Some(media) = self.body_of(item, operation)? else { return Ok(()) };
+        if let Some(Err(problem)) = media
+            .get("schema")
+            .map(|schema| self.walk(schema, self.action_of_path.map(Label::Implied), &[], 0))
+        {
+            self.skip(self.action_of_path.unwrap_or("the request schema"), &problem);
+        }
+        if let Some(example) = media.get("example").or(media.get("x-example")) {
             self.add_example(example, None);
         }
-        for example in media.get("examples").and_then(Value::as_object).into_iter().flat_map(Object::values) {
+        for example in media
+            .get("examples")
+            .or(media.get("x-examples"))
+            .and_then(Value::as_object)
+            .into_iter()
+            .flat_map(Object::values)
+        {
             match self.resolver.follow(example) {
                 Ok(example) => {
                     let about = example.get("description").or(example.get("summary"));
@@ -122,8 +184,10 @@ impl<'a> Finder<'a> {
                 self.add(&[(name, None)], &own, &parts, depth > 0);
             }
             _ => {
-                let names: Vec<_> =
-                    names.iter().filter_map(|name| Some((self.text_of(name.value)?, Some(name)))).collect();
+                let names: Vec<_> = names
+                    .iter()
+                    .filter_map(|name| Some((self.text_of(name.value, name.is_example)?, Some(name))))
+                    .collect();
                 self.add(&names, &own, &parts, depth > 0);
             }
         }
@@ -136,6 +200,7 @@ impl<'a> Finder<'a> {
                     .clone()
                     .and_then(|schema| self.walk(schema, variant.label, &parts, depth + 1));
                 if let Err(problem) = walked {
+                    variant.name().into_iter().for_each(|name| self.add_named(name));
                     self.skip(
                         &variant.name().map_or(format!("variant {}", index + 1), str::to_owned),
                         &problem,
@@ -156,68 +221,109 @@ impl<'a> Finder<'a> {
         if names.is_empty() {
             return;
         }
-        let alone = names.len() == 1;
+        // One example of the `action` field does not make the schema that action's alone.
+        let alone = matches!(names, [(_, listing)] if listing.is_none_or(|listing| !listing.is_example || in_a_variant));
         // What the root schema says of all of /v1/player cannot be true of each action.
         let believed = if self.endpoint != Endpoint::Player || in_a_variant || alone { own } else { &[] };
-        let before = self.resolver.steps_left();
-        let shared = self.resolver.within(MAX_STEPS_AN_ACTION, |resolver| arguments(own, parts, resolver));
-        let cost = before - self.resolver.steps_left();
+        let is_pooled = |count: usize| !alone && (!in_a_variant || count * names.len() > MOST_COPIES);
+        let shared = self
+            .resolver
+            .within(MAX_STEPS_AN_ACTION, |resolver| parameters::read(own, parts, is_pooled, resolver));
         let about = |keyword| own.iter().find_map(|part| part.get(keyword)).filter(|_| alone);
-        for (index, (name, listing)) in names.iter().enumerate() {
-            // Each further name gets its own copy of the fields, so it pays for them again.
+        for (name, listing) in names {
+            let description =
+                about("description").or(about("summary")).or(listing.and_then(|listing| listing.description));
+            let statements = [listing.and_then(|listing| listing.own_schema).as_slice(), believed].concat();
+            let mut action = self.action(name, description.or(about("title")), &statements);
+            // Each name gets its own copy of the fields, so it pays for them.
             let paid = shared
                 .as_ref()
                 .map_err(Problem::clone)
-                .and_then(|shared| self.resolver.spend(if index == 0 { 0 } else { cost }).map(|()| shared));
+                .and_then(|shared| self.resolver.spend(shared.fields.size()).map(|()| shared));
             match paid {
-                Ok((fields, other_params)) => {
-                    let description =
-                        about("description").or(about("summary")).or(listing.and_then(|l| l.description));
-                    let own_schema = listing.and_then(|listing| listing.own_schema);
-                    let statements = [own_schema.as_slice(), believed].concat();
-                    let action = self.action(name, description.or(about("title")), &statements);
-                    self.record(
-                        name,
-                        Detail::Schema { in_a_variant, alone },
-                        Action { fields: fields.clone(), other_params: other_params.clone(), ..action },
-                    );
+                Ok(Parameters { fields, pool, unportable }) => {
+                    (action.fields, action.pool) = (fields.clone(), pool.clone());
+                    action.is_complete = pool.is_none() && (alone || in_a_variant);
+                    action.mention(unportable.iter().copied());
                 }
                 Err(problem) => self.skip(name, &problem),
             }
+            own.iter().filter(|_| alone).for_each(|schema| self.read_exported_keys(&mut action, schema));
+            self.record(name, Detail::Schema { in_a_variant, alone }, action);
         }
+    }
+
+    /// What `export-actions` adds, so that its document reads back as the same tools.
+    fn read_exported_keys(&mut self, action: &mut Action, schema: &'a Object) {
+        action.found_in = schema
+            .get("x-found-in")
+            .and_then(|place| Place::deserialize(place).ok())
+            .unwrap_or(action.found_in);
+        if let Some(more) = schema.get("x-more-parameters") {
+            action.is_complete = false;
+            action.mention(more.as_array().into_iter().flatten().take(20).filter_map(Value::as_str));
+        }
+        let Some(Ok(target)) = schema.get("x-pool").map(|pool| self.resolver.follow(pool)) else { return };
+        if !self.exported_pools.contains_key(&ptr::from_ref(target)) {
+            let pool = self
+                .resolver
+                .within(MAX_STEPS_AN_ACTION, |resolver| parameters::exported_pool(target, resolver));
+            self.exported_pools.insert(target, Arc::new(pool.unwrap_or_default()));
+        }
+        action.pool = self.exported_pools.get(&ptr::from_ref(target)).cloned();
     }
 
     /// An example shows that an action exists and names some parameters. It does not type them.
     fn add_example(&mut self, example: &'a Value, about: Option<&'a Value>) {
-        let Some(name) = example.get("action").and_then(|name| self.text_of(name)) else { return };
-        let params =
-            example.as_object().into_iter().flat_map(Object::keys).filter(|param| *param != "action");
-        let other_params = listed(params.map(String::as_str));
-        self.record(name, Detail::Example, Action { other_params, ..self.action(name, about, &[]) });
+        let Some(name) = example.get("action").and_then(|name| self.text_of(name, true)) else { return };
+        let mut action = self.action(name, about, &[]);
+        action.mention(example.as_object().into_iter().flat_map(Object::keys).take(20).map(String::as_str));
+        self.record(name, Detail::Example, action);
+    }
+
+    fn add_named(&mut self, name: &'a str) {
+        self.record(name, Detail::Named, self.action(name, None, &[]));
     }
 
     fn action(&self, name: &str, description: Option<&Value>, statements: &[&Object]) -> Action {
-        let listed_scope = self.operation.get("x-action-scopes").and_then(|scopes| scopes.get(name));
-        let stated = Stated::of_action(statements, listed_scope)
-            .or(Stated::of_operation(self.endpoint, self.operation));
-        let description =
-            description.and_then(Value::as_str).map(|text| text::clip(text, MAX_DESCRIPTION_BYTES));
-        Action {
-            endpoint: self.endpoint,
-            name: text::clip(name, MAX_NAME_BYTES),
-            description: description.filter(|text| !text.is_empty()),
-            fields: Fields::default(),
-            other_params: Vec::new(),
-            effect: stated.effect,
-            scope: stated.scope,
-        }
+        let mut action = Action::new(self.endpoint, &text::clip(name, MAX_NAME_BYTES), Place::Openapi);
+        let Some(operation) = self.operation else { return action };
+        let listed = operation.get("x-actions").and_then(|listed| match listed {
+            Value::Array(items) => items
+                .iter()
+                .take(2 * MAX_ACTIONS)
+                .find(|item| item.get("name").is_some_and(|own| own == name)),
+            by_name => by_name.get(name),
+        });
+        // An operation that has a path to itself speaks of that action alone.
+        let own_operation = Some(operation).filter(|_| self.action_of_path.is_some());
+        let statements: Vec<_> = statements
+            .iter()
+            .copied()
+            .chain(listed.and_then(Value::as_object))
+            .chain(own_operation)
+            .collect();
+        let listed_scope = operation.get("x-action-scopes").and_then(|scopes| scopes.get(name));
+        let stated =
+            Stated::of_action(&statements, listed_scope.or(listed.filter(|listed| !listed.is_object())));
+        let stated = stated.or(Stated::of_operation(self.endpoint, operation));
+        (action.verdict, action.scope) = (stated.verdict, stated.scope);
+
+        let of_feature = Some(operation).filter(|_| self.endpoint != Endpoint::Player);
+        action.is_consequential = statements
+            .iter()
+            .copied()
+            .chain(of_feature)
+            .find_map(|schema| schema.get("x-openai-isConsequential")?.as_bool());
+        let of_path =
+            own_operation.and_then(|operation| operation.get("description").or(operation.get("summary")));
+        let of_listing = listed.and_then(|listed| listed.get("description").or(listed.get("summary")));
+        action.describe(of_path.or(description).or(of_listing).and_then(Value::as_str));
+        action
     }
 
     fn record(&mut self, name: &'a str, detail: Detail, action: Action) {
-        let is_name = name.len() <= MAX_NAME_BYTES
-            && name.starts_with(|c: char| c.is_ascii_alphanumeric())
-            && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-.:/".contains(c));
-        if !is_name {
+        if !is_name(name) {
             return self
                 .skip(name, &format_args!("a name has 1 to {MAX_NAME_BYTES} letters, digits or _-.:/"));
         }
@@ -231,40 +337,19 @@ impl<'a> Finder<'a> {
         }
     }
 
-    fn text_of(&mut self, name: &'a Value) -> Option<&'a str> {
+    fn text_of(&mut self, name: &'a Value, is_example: bool) -> Option<&'a str> {
         if !name.is_string() {
             let shown =
                 if name.is_number() || name.is_boolean() { name.to_string() } else { "a value".to_owned() };
             self.skip(&shown, &"an action's name must be text");
         }
         name.as_str()
+            .filter(|name| !is_example || !PLACEHOLDERS.contains(&text::fold(&text::clip(name, 40)).as_str()))
     }
 
     fn skip(&mut self, what: &str, why: &dyn std::fmt::Display) {
-        self.skipped.entry(text::clip(what, MAX_NAME_BYTES)).or_insert_with(|| why.to_string());
+        self.flaws.entry(text::clip(what, MAX_NAME_BYTES)).or_insert_with(|| why.to_string());
     }
-}
-
-/// An action's typed arguments, and the names of its other parameters.
-fn arguments<'a>(
-    own: &[&'a Object],
-    parts: &[&'a Object],
-    resolver: &mut Resolver<'a>,
-) -> Result<(Fields, Vec<String>), Problem> {
-    let (mut fields, unportable) = Normaliser::new(resolver).fields(parts, Some("action"))?;
-    // Alternatives that name no action are other ways to give this one's parameters.
-    for alternative in own.iter().flat_map(|part| alternatives(part)) {
-        let Ok(alternative) = resolver.flatten(&[alternative]) else { continue };
-        if names::of(&alternative, resolver)?.is_empty() {
-            fields.add_optional(&Normaliser::new(resolver).fields(&alternative, Some("action"))?.0);
-        }
-    }
-    Ok((fields, listed(unportable.into_iter())))
-}
-
-fn listed<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
-    let shown = names.take(MAX_OTHER_PARAMS + 1).enumerate();
-    shown.map(|(index, name)| text::clip(if index < MAX_OTHER_PARAMS { name } else { "…" }, 40)).collect()
 }
 
 /// Joins two descriptions of one action. Two that are equally close are alternatives, and must agree to be believed.
@@ -275,12 +360,11 @@ fn merge(known: &mut (Detail, Action), mut other: (Detail, Action)) {
     let ((detail, known), (other_detail, other)) = (known, other);
     if *detail == other_detail {
         known.fields.widen(other.fields);
-        known.effect = known.effect.filter(|_| known.effect == other.effect);
+        known.is_complete &= other.is_complete;
+        known.verdict = known.verdict.filter(|_| known.verdict == other.verdict);
         known.scope = known.scope.filter(|_| known.scope == other.scope);
     }
-    known.description = known.description.take().or(other.description);
-    if known.other_params.is_empty() {
-        known.other_params = other.other_params;
-        known.other_params.retain(|name| !known.fields.properties.contains_key(name));
-    }
+    known.pool = known.pool.take().or(other.pool.filter(|_| !known.is_complete));
+    known.describe(other.description.as_deref());
+    known.mention(other.other_params.iter().map(String::as_str));
 }

@@ -2,45 +2,45 @@
 
 use serde_json::Value;
 
-use super::body;
+use super::{body::Finder, descriptions, tree};
 use crate::{
     actions::{
-        action::{Action, Skipped, is_path_of},
-        limits::*,
-        passages::{self, Passage},
+        Action, Flaw, Prose,
+        limits::{Error, MAX_ACTIONS, MAX_STEPS, check_is_document},
     },
     api::Endpoint,
     schema::Resolver,
-    util::json,
 };
 
 #[derive(Debug, Default)]
 pub struct Document {
     pub actions: Vec<Action>,
-    pub skipped: Vec<Skipped>,
-    pub passages: Vec<Passage>,
+    pub flaws: Vec<Flaw>,
+    /// Its descriptions.
+    pub prose: Prose,
+    /// It is a list from `export-actions`, to which prose must add nothing.
+    pub is_reviewed: bool,
 }
 
 pub fn parse(text: &str) -> Result<Document, Error> {
     check_is_document(text)?;
-    let shape = json::measure(text.as_bytes());
-    if shape.depth > MAX_DEPTH || shape.values > MAX_VALUES {
-        return Err(Error::TooComplex);
-    }
-    let root: Value = serde_json::from_str(text).or_else(|error| {
-        let relaxed = jsonc_parser::parse_to_serde_value(text, &json::with_comments());
-        relaxed.map_err(|_| Error::NotJson(error.to_string()))
-    })?;
+    let root = tree::parse(text)?;
     let paths = root.get("paths").and_then(Value::as_object).ok_or(Error::NotOpenApi)?;
-
-    let mut document = Document { passages: passages::of_document(&root), ..Document::default() };
+    let is_reviewed = root.get("x-reviewed") == Some(&Value::Bool(true));
+    let prose = if is_reviewed { Prose::default() } else { descriptions::read(&root) };
+    let mut document = Document { prose, is_reviewed, ..Document::default() };
     for endpoint in Endpoint::ALL {
-        if let Some((_, item)) = paths.iter().find(|(path, _)| is_path_of(endpoint, path)) {
-            let room = MAX_ACTIONS - document.actions.len();
-            let (actions, skipped) = body::of(endpoint, item, Resolver::new(&root, MAX_STEPS), room);
-            document.actions.extend(actions);
-            document.skipped.extend(skipped);
+        let mut finder =
+            Finder::new(endpoint, Resolver::new(&root, MAX_STEPS), MAX_ACTIONS - document.actions.len());
+        for (path, item) in paths {
+            let (path, action) = descriptions::split_path(path);
+            if Endpoint::at(path) == Some(endpoint) {
+                finder.read_path(item, action);
+            }
         }
+        let (actions, flaws) = finder.finish();
+        document.actions.extend(actions);
+        document.flaws.extend(flaws);
     }
     Ok(document)
 }

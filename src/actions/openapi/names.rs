@@ -13,6 +13,7 @@ pub struct Name<'a> {
     pub description: Option<&'a Value>,
     /// The schema of this one value, which may state a scope or an effect.
     pub own_schema: Option<&'a Object>,
+    pub is_example: bool,
 }
 
 /// The names in the `action` property of `parts`. Where several parts list some, the shortest list applies.
@@ -32,7 +33,12 @@ pub fn of<'a>(parts: &[&'a Object], resolver: &mut Resolver<'a>) -> Result<Vec<N
         }
         let examples = examples(schema);
         resolver.spend(examples.len())?;
-        names.extend(examples.iter().map(|value| Name { value, description: None, own_schema: None }));
+        names.extend(examples.iter().map(|value| Name {
+            value,
+            description: None,
+            own_schema: None,
+            is_example: true,
+        }));
     }
     Ok(names)
 }
@@ -64,7 +70,7 @@ fn named<'a>(
     let name = |(index, value): (usize, &'a Value)| {
         let described = descriptions.and_then(|all| all.get(index).or(all.get(value.as_str()?)));
         let description = described.or(own_schema.and_then(|schema| schema.get("description")));
-        Name { value, description, own_schema }
+        Name { value, description, own_schema, is_example: false }
     };
     Ok(values.iter().enumerate().filter(|(_, value)| !value.is_null()).map(name).collect())
 }

@@ -1,25 +1,26 @@
-//! An action's effect and scope, from structured statements only. Names and prose are never read for them.
+//! An action's effect and scope, as a document's keys state them.
 
 use serde_json::Value;
 
 use crate::{
+    actions::{Basis, Place, Verdict},
     api::{Effect, Endpoint, Scope},
     util::json::Object,
 };
 
-const SCOPE_KEYS: [&str; 4] = ["x-scope", "x-scopes", "x-required-scope", "x-required-scopes"];
+const SCOPE_KEYS: [&str; 5] = ["scope", "x-scope", "x-scopes", "x-required-scope", "x-required-scopes"];
 const READ_ONLY_KEYS: [&str; 3] = ["x-read-only", "x-readonly", "x-readOnly"];
 /// Enough for the four scopes; a longer list is not read further.
 const MAX_LISTED: usize = 8;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Stated {
-    pub effect: Option<Effect>,
+    pub verdict: Option<Verdict>,
     pub scope: Option<Scope>,
 }
 
 impl Stated {
-    /// What the schemas of one action say, with the operation's `x-action-scopes` entry for it.
+    /// What the schemas of one action say, with the operation's `x-action-scopes` or `x-actions` entry for it.
     pub fn of_action(schemas: &[&Object], listed: Option<&Value>) -> Self {
         let keyed = schemas.iter().flat_map(|schema| SCOPE_KEYS.iter().filter_map(|key| schema.get(*key)));
         let secured = schemas.iter().flat_map(|schema| security(schema));
@@ -33,7 +34,9 @@ impl Stated {
         } else {
             (says(true) || needs_only_read).then_some(Effect::Read)
         };
-        Self { effect, scope: scopes.into_iter().flatten().max() }
+        let stated = effect.map(|effect| Verdict { effect, basis: Basis::Stated(Place::Openapi) });
+        let verdict = schemas.iter().find_map(|schema| as_exported(schema, stated)).or(stated);
+        Self { verdict, scope: scopes.into_iter().flatten().max() }
     }
 
     /// What an operation says of all its actions.
@@ -44,20 +47,38 @@ impl Stated {
             // Its scope may be only the least that any of its actions needs, so that does not make them reads.
             _ => {
                 let stated = Self::of_action(&[operation], None);
-                Self { effect: stated.effect.filter(|_| says_it_reads(operation).is_some()), ..stated }
+                Self { verdict: stated.verdict.filter(|_| says_it_reads(operation).is_some()), ..stated }
             }
         }
     }
 
     /// An action that states anything of itself takes no effect from its operation.
     pub fn or(self, operation: Self) -> Self {
-        let is_silent = self.effect.is_none() && self.scope.is_none();
+        let is_silent = self.verdict.is_none() && self.scope.is_none();
         if is_silent { operation } else { Self { scope: self.scope.or(operation.scope), ..self } }
     }
 }
 
+/// The verdict that `export-actions` wrote, with its first basis, unless someone has corrected it since.
+fn as_exported(schema: &Object, stated: Option<Verdict>) -> Option<Verdict> {
+    let basis = schema
+        .get("x-effect-from")
+        .and_then(|name| Basis::ALL.into_iter().find(|basis| name == basis.name()));
+    match (schema.get("x-effect")?.as_str()?, basis) {
+        ("unknown", _) => Some(Verdict::ASSUMED_WRITE),
+        ("inferred-read", basis) if schema.get("x-scope").is_none_or(|scope| scope != "write") => {
+            let basis = basis
+                .filter(|basis| matches!(basis, Basis::Description | Basis::Flag))
+                .unwrap_or(Basis::Name);
+            Some(Verdict { effect: Effect::InferredRead, basis })
+        }
+        (_, Some(basis @ Basis::Stated(_))) => stated.map(|stated| Verdict { basis, ..stated }),
+        _ => None,
+    }
+}
+
 fn says_it_reads(schema: &Object) -> Option<bool> {
-    let effect = schema.get("x-effect").map(|effect| effect == "read");
+    let effect = schema.get("x-effect").or(schema.get("effect")).map(|effect| effect == "read");
     let flags = READ_ONLY_KEYS.iter().filter_map(|key| schema.get(*key)?.as_bool());
     effect.into_iter().chain(flags).min()
 }

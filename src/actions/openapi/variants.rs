@@ -19,7 +19,7 @@ pub struct Variant<'a> {
 pub enum Label<'a> {
     /// By a discriminator's mapping.
     Mapped(&'a str),
-    /// By its schema's own name, under a discriminator that does not map it.
+    /// By its path, or by its schema's own name under a discriminator that does not map it.
     Implied(&'a str),
     /// By the `if` of which it is the `then`.
     Condition(&'a Value),
@@ -44,10 +44,11 @@ pub fn of<'a>(schema: &'a Object, resolver: &mut Resolver<'a>) -> Result<Vec<Var
     let is_on_action =
         |discriminator: &&Value| discriminator.get("propertyName").is_some_and(|name| name == "action");
     let discriminator = schema.get("discriminator").filter(is_on_action);
-    let mut mapped = HashSet::new();
+    let (mut mapped, mut mapped_references) = (HashSet::new(), HashSet::new());
     for (name, reference) in discriminator.and_then(|d| d.get("mapping")?.as_object()).into_iter().flatten() {
         resolver.spend(1)?;
         let reference = reference.as_str().unwrap_or_default();
+        mapped_references.insert(reference);
         let by_name = || resolver.target(&format!("#/components/schemas/{}", text::clip(reference, 200)));
         let target = resolver.target(reference).or_else(|problem| by_name().map_err(|_| problem));
         mapped.extend(target.iter().map(|target| ptr::from_ref(*target)));
@@ -57,7 +58,9 @@ pub fn of<'a>(schema: &'a Object, resolver: &mut Resolver<'a>) -> Result<Vec<Var
         resolver.spend(1)?;
         let reference = alternative.get("$ref").and_then(Value::as_str);
         let target = reference.and_then(|reference| resolver.target(reference).ok());
-        if !target.is_some_and(|target| mapped.contains(&ptr::from_ref(target))) {
+        let is_mapped = target.is_some_and(|target| mapped.contains(&ptr::from_ref(target)))
+            || reference.is_some_and(|reference| mapped_references.contains(reference));
+        if !is_mapped {
             let implied =
                 discriminator.and(target).and(reference).and_then(|reference| reference.rsplit('/').next());
             variants.push(Variant { schema: Ok(alternative), label: implied.map(Label::Implied) });

@@ -2,6 +2,7 @@
 
 mod apps;
 mod check;
+mod documents;
 mod service;
 
 use std::process::ExitCode;
@@ -20,7 +21,6 @@ use crate::{
     },
     config::{Config, Invalid},
     server,
-    tools::{LiveCatalog, Origin, SourceStatus},
     util::file::Folders,
 };
 
@@ -70,7 +70,7 @@ async fn examine(config: &Config) -> Vec<Check> {
     let settings = format!("version {} on {}, using {api}", server::VERSION, std::env::consts::OS);
     let mut checks = vec![Status::Ok.of("settings", settings), key_form(&credential)];
     let (service, documents) =
-        tokio::join!(service::checks(&services, &credential), documents(&services.catalog));
+        tokio::join!(service::checks(&services, &credential), documents::checks(&services.catalog));
     checks.extend(service.into_iter().chain(documents));
     checks
 }
@@ -85,36 +85,6 @@ fn key_form(credential: &Credential) -> Check {
         }
         Err(why) => Status::Fail.of("key", format!("it is unusable: {why}")).mend(mend),
     }
-}
-
-async fn documents(catalog: &LiveCatalog) -> Vec<Check> {
-    catalog.fetched().await;
-    let report = catalog.report();
-    let learned = catalog
-        .current()
-        .visible(crate::tools::Filter::EVERYTHING)
-        .filter(|(tool, _)| tool.origin == Origin::Learned)
-        .count();
-    let check = |name: &str, status: &SourceStatus, found: String| match status {
-        SourceStatus::Off => Status::Skip.of(name, format!("--{name} is off")),
-        SourceStatus::Failed(cause) => Status::Warn
-            .of(name, format!("it could not be fetched ({cause}); the last good copy gives {found}"))
-            .mend(format!(
-                "The built-in tools work without it. Try later, or give a saved copy with --{name} FILE."
-            )),
-        SourceStatus::Read | SourceStatus::Fetching { .. } => Status::Ok.of(name, found),
-    };
-    let actions = format!(
-        "{} actions: {learned} learned, {} built in, and {} skipped",
-        report.actions,
-        report.actions - learned,
-        report.skipped.len()
-    );
-    let skipped = report.skipped.iter().map(|skipped| {
-        Status::Warn.of("skipped", skipped).mend("Run it through its endpoint's generic tool.")
-    });
-    let reference = check("reference", &report.reference, format!("{} passages", report.reference_passages));
-    [check("openapi", &report.openapi, actions)].into_iter().chain(skipped).chain([reference]).collect()
 }
 
 /// The API's own messages pass through here too, and may name the user.

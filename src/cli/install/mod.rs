@@ -16,7 +16,7 @@ use crate::{
     api,
     config::{Config, Flags},
     install::{App, ConfigFile, Entry, Launch, Saved, Secret},
-    tools::{Fetching, LiveCatalog, Origin, Sources, Toolset},
+    tools::{Fetching, LiveCatalog, Sources, Toolset},
     util::file::Folders,
 };
 
@@ -59,7 +59,7 @@ impl Target {
     }
 }
 
-pub fn install(config: &Config, flags: &Flags, Install { target, url }: Install) -> Outcome {
+pub async fn install(config: &Config, flags: &Flags, Install { target, url }: Install) -> Outcome {
     let Some(app) = target.app else { return list_hosts("install") };
     let path = target.path(app)?;
     let launch = match url {
@@ -73,7 +73,7 @@ pub fn install(config: &Config, flags: &Flags, Install { target, url }: Install)
             path.display()
         )
     };
-    let warning = tool_count_warning(app, config, &launch)?;
+    let warning = tool_count_warning(app, config, &launch).await?;
     if target.print {
         output::tell(format_args!("This goes in {}:", path.display()));
         output::print(&snippet)?;
@@ -167,13 +167,13 @@ fn report(file: &ConfigFile, path: &Path, saved: &Saved) -> io::Result<()> {
 }
 
 /// Also shows that a document given by path can be read. Nothing is fetched.
-fn tool_count_warning(app: App, config: &Config, launch: &Launch) -> Fallible<Option<String>> {
+async fn tool_count_warning(app: App, config: &Config, launch: &Launch) -> Fallible<Option<String>> {
     let sources = Sources { fetching: Fetching::Never, ..config.sources() };
-    let library = LiveCatalog::open(crate::tools::tools_and_handlers().0, &sources)?;
+    let library = LiveCatalog::open(crate::tools::tools_and_handlers().0, &sources).await?;
     let catalog = library.current();
     let known = catalog.visible(config.filter).count();
     let will_learn = matches!(launch, Launch::Remote(_)) || matches!(sources.openapi, Source::Url(_));
-    let has_learned = catalog.visible(config.filter).any(|(tool, _)| tool.origin == Origin::Learned);
+    let has_learned = catalog.visible(config.filter).any(|(tool, _)| tool.found_in.is_some());
     let shows_learned =
         [Toolset::Player, Toolset::Features].into_iter().any(|toolset| config.filter.has(toolset));
     let count = known + if will_learn && shows_learned && !has_learned { EXPECTED_LEARNED } else { 0 };

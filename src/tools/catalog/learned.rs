@@ -3,10 +3,10 @@
 use std::{collections::HashSet, sync::Arc};
 
 use crate::{
-    actions::Action,
-    api::{Effect, Endpoint, Scope},
+    actions::{Action, Place, Verdict},
+    api::{Endpoint, Scope},
     tools::{
-        Origin, Tool, Toolset,
+        Tool, Toolset,
         tool::{Runs, tool_name},
     },
     util::text,
@@ -22,9 +22,10 @@ pub fn tools(actions: &[Action], built_in: &[Arc<Tool>]) -> Vec<Arc<Tool>> {
         built_in.iter().any(|tool| tool.runs == runs)
     };
     let mut actions: Vec<_> = actions.iter().filter(|action| !is_built_in(action)).collect();
-    // Where two want one name, it goes to the action that is spelled just so.
+    // Where two want one name, a schema goes before prose, and then the action that is spelled just so.
     actions.sort_by_cached_key(|action| {
-        (!tool_name(action.endpoint, &action.name).ends_with(&action.name), action.endpoint, &action.name)
+        let is_respelled = !tool_name(action.endpoint, &action.name).ends_with(&action.name);
+        (action.found_in != Place::Openapi, is_respelled, action.endpoint, &action.name)
     });
     let mut taken: HashSet<_> = built_in.iter().map(|tool| tool.name.clone()).collect();
     let named = |action: &Action| {
@@ -46,6 +47,7 @@ fn tool(action: &Action) -> Tool {
     let mut title = text::words(&action.name).join(" ");
     title.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
     let mut description = match &action.description {
+        Some(description) if tool_name(action.endpoint, &action.name) == action.name => description.clone(),
         Some(description) => {
             format!("{description} (Action `{}` on {}.)", action.name, action.endpoint.path())
         }
@@ -56,8 +58,9 @@ fn tool(action: &Action) -> Tool {
     }
     let mut tool = Tool::of_action(action.endpoint, &action.name, action.fields.clone());
     (tool.title, tool.description) = (title, description);
-    tool.effect = action.effect.unwrap_or(Effect::Write);
-    tool.origin = Origin::Learned;
+    let Verdict { effect, basis } = action.verdict.unwrap_or(Verdict::ASSUMED_WRITE);
+    (tool.effect, tool.basis, tool.found_in) = (effect, Some(basis), Some(action.found_in));
+    (tool.pool, tool.takes_loose_arguments) = (action.pool.clone(), !action.is_complete);
     tool.scope = action.scope;
     tool.toolset = match (action.endpoint, action.scope) {
         (Endpoint::TaxReport, _) | (_, Some(Scope::Tax)) => Toolset::Tax,

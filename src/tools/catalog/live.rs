@@ -8,20 +8,24 @@ use std::{
 
 use tokio::{sync::watch, time::Instant};
 
-use super::{Catalog, learned};
+use super::{
+    Catalog, learned,
+    shelf::{Report, Shelf, Slot, SourceStatus},
+};
 use crate::{
     actions::{
-        self, Document, Passage, Skipped, passages,
+        self, Action, Basis, Flaw, MAX_PASSAGES, Place, Verdict,
         source::{self, Parser, Remote, Source},
     },
-    tools::Tool,
+    api::Endpoint,
+    tools::{Tool, tool::Runs},
     util::lock,
 };
 
 /// Many hosts list tools only once, so the first list is worth this wait.
 const FIRST_LIST_WAIT: Duration = Duration::from_secs(2);
 const RETRY_AFTER_FAILURE: Duration = Duration::from_secs(60);
-const MAX_SKIPPED_IN_LOG: usize = 20;
+const MAX_FLAWS_IN_LOG: usize = 20;
 
 pub struct Sources {
     pub openapi: Source,
@@ -37,40 +41,6 @@ pub enum Fetching {
     /// For a document that cannot change.
     Once,
     Every(Duration),
-}
-
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub enum SourceStatus {
-    #[default]
-    Off,
-    /// The first fetch is under way.
-    Fetching {
-        cached: bool,
-    },
-    Read,
-    Failed(String),
-}
-
-/// What is known of the two documents. The last good copy of each stays through a failed fetch.
-#[derive(Default)]
-struct Shelf {
-    openapi: Slot<Document>,
-    reference: Slot<Vec<Passage>>,
-}
-
-#[derive(Default)]
-struct Slot<T> {
-    content: T,
-    status: SourceStatus,
-}
-
-/// For `doctor` and `tools`.
-pub struct Report {
-    pub openapi: SourceStatus,
-    pub reference: SourceStatus,
-    pub actions: usize,
-    pub skipped: Vec<Skipped>,
-    pub reference_passages: usize,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -96,32 +66,42 @@ struct Kind<T> {
     setting: &'static str,
     parse: Parser<T>,
     slot: fn(&mut Shelf) -> &mut Slot<T>,
-    changes_tools: bool,
 }
 
 impl LiveCatalog {
     /// Never waits for the network.
-    pub fn open(built_in: Vec<Tool>, sources: &Sources) -> Result<Arc<Self>, BadFile> {
-        let refresh = match (&sources.openapi, sources.fetching) {
-            (Source::Url(_), Fetching::Every(refresh)) => Some(refresh),
+    pub async fn open(built_in: Vec<Tool>, sources: &Sources) -> Result<Arc<Self>, BadFile> {
+        let is_fetched = |source: &Source| matches!(source, Source::Url(_));
+        let refresh = match sources.fetching {
+            Fetching::Every(refresh) if is_fetched(&sources.openapi) || is_fetched(&sources.reference) => {
+                Some(refresh)
+            }
             _ => None,
         };
-        let library = Arc::new(Self { refresh, ..Self::new(built_in) });
-        let openapi = Kind {
-            setting: "openapi",
-            parse: actions::parse,
-            slot: |shelf| &mut shelf.openapi,
-            changes_tools: true,
-        };
+        let catalog = Arc::new(Self { refresh, ..Self::new(built_in) });
+        let openapi =
+            Kind { setting: "openapi", parse: actions::parse_openapi, slot: |shelf| &mut shelf.openapi };
         let reference = Kind {
             setting: "reference",
-            parse: passages::of_reference,
+            parse: actions::parse_reference,
             slot: |shelf| &mut shelf.reference,
-            changes_tools: false,
         };
-        library.load(openapi, &sources.openapi, sources)?;
-        library.load(reference, &sources.reference, sources)?;
-        Ok(library)
+        let remotes = (
+            catalog.load(&openapi, &sources.openapi, sources).await?,
+            catalog.load(&reference, &sources.reference, sources).await?,
+        );
+        if (&sources.openapi, &sources.reference) != (&Source::Off, &Source::Off) {
+            catalog.shelf.send_modify(|shelf| catalog.rebuild(shelf));
+        }
+        if sources.fetching != Fetching::Never {
+            remotes
+                .0
+                .map(|remote| tokio::spawn(catalog.clone().keep_fresh(openapi, remote, sources.fetching)));
+            remotes
+                .1
+                .map(|remote| tokio::spawn(catalog.clone().keep_fresh(reference, remote, sources.fetching)));
+        }
+        Ok(catalog)
     }
 
     pub(in crate::tools) fn new(built_in: Vec<Tool>) -> Self {
@@ -150,7 +130,10 @@ impl LiveCatalog {
     }
 
     pub fn is_fetching(&self) -> bool {
-        matches!(self.shelf.borrow().openapi.status, SourceStatus::Fetching { .. })
+        let shelf = self.shelf.borrow();
+        [&shelf.openapi.status, &shelf.reference.status]
+            .iter()
+            .any(|status| matches!(status, SourceStatus::Fetching { .. }))
     }
 
     /// Waits for the first fetches to end, well or badly.
@@ -168,43 +151,57 @@ impl LiveCatalog {
     }
 
     pub fn report(&self) -> Report {
-        let Shelf { openapi, reference } = &*self.shelf.borrow();
-        Report {
-            openapi: openapi.status.clone(),
-            reference: reference.status.clone(),
-            actions: openapi.content.actions.len(),
-            skipped: openapi.content.skipped.clone(),
-            reference_passages: reference.content.len(),
-        }
+        self.shelf.borrow().report()
     }
 
-    fn load<T: Send + 'static>(
-        self: &Arc<Self>,
-        kind: Kind<T>,
+    /// Every known action, the built-in ones first.
+    pub fn all_actions(&self) -> Vec<Action> {
+        let documented: Vec<_> = self.documented().collect();
+        let built_in = documented.iter().map(|(endpoint, name, tool)| Action {
+            description: Some(tool.description.clone()),
+            fields: tool.own.clone(),
+            is_complete: true,
+            verdict: Some(Verdict { effect: tool.effect, basis: Basis::Stated(Place::Openapi) }),
+            scope: tool.scope,
+            ..Action::new(*endpoint, name, Place::Openapi)
+        });
+        let is_learned = |action: &&Action| {
+            !documented
+                .iter()
+                .any(|(endpoint, name, _)| (*endpoint, *name) == (action.endpoint, &action.name))
+        };
+        built_in.chain(self.shelf.borrow().actions.iter().filter(is_learned).cloned()).collect()
+    }
+
+    fn documented(&self) -> impl Iterator<Item = (Endpoint, &str, &Tool)> {
+        self.built_in.iter().filter_map(|tool| match &tool.runs {
+            Runs::Action(endpoint, name) => Some((*endpoint, name.as_str(), &**tool)),
+            _ => None,
+        })
+    }
+
+    /// Shelves a file, or the cached copy of a URL. Gives what is still to be fetched.
+    async fn load<T: Send + 'static>(
+        &self,
+        kind: &Kind<T>,
         source: &Source,
         sources: &Sources,
-    ) -> Result<(), BadFile> {
-        match source {
-            Source::Off => {}
+    ) -> Result<Option<Remote<T>>, BadFile> {
+        let (content, status, remote) = match source {
+            Source::Off => return Ok(None),
             Source::File(path) => {
                 let bad_file = |cause| BadFile { setting: kind.setting, path: path.clone(), cause };
-                self.update(
-                    &kind,
-                    Some(source::read_file(path, kind.parse).map_err(bad_file)?),
-                    SourceStatus::Read,
-                );
+                (Some(source::read_file(path, kind.parse).map_err(bad_file)?), SourceStatus::Read, None)
             }
             Source::Url(url) => {
                 let mut remote = Remote::new(url.clone(), sources.cache_folder.as_deref(), kind.parse);
-                let cached = remote.cached();
+                let cached = remote.cached().await;
                 let status = SourceStatus::Fetching { cached: cached.is_some() };
-                self.update(&kind, cached, status);
-                if sources.fetching != Fetching::Never {
-                    tokio::spawn(self.clone().keep_fresh(kind, remote, sources.fetching));
-                }
+                (cached, status, Some(remote))
             }
-        }
-        Ok(())
+        };
+        self.shelf.send_modify(|shelf| _ = (kind.slot)(shelf).put(content, status));
+        Ok(remote)
     }
 
     async fn keep_fresh<T: Send + 'static>(
@@ -226,7 +223,12 @@ impl LiveCatalog {
                     "could not fetch the vendor's document; the known tools stay"
                 );
             }
-            self.update(&kind, content, failure.clone().map_or(SourceStatus::Read, SourceStatus::Failed));
+            let status = failure.clone().map_or(SourceStatus::Read, SourceStatus::Failed);
+            self.shelf.send_modify(|shelf| {
+                if (kind.slot)(shelf).put(content, status) {
+                    self.rebuild(shelf);
+                }
+            });
             let Fetching::Every(refresh) = fetching else { return };
             let pause = if failure.is_some() { refresh.min(RETRY_AFTER_FAILURE) } else { refresh };
             last_failure = failure;
@@ -234,34 +236,40 @@ impl LiveCatalog {
         }
     }
 
-    fn update<T>(&self, kind: &Kind<T>, content: Option<T>, status: SourceStatus) {
-        self.shelf.send_modify(|shelf| {
-            (kind.slot)(shelf).status = status;
-            let Some(content) = content else { return };
-            (kind.slot)(shelf).content = content;
-            let document = &shelf.openapi.content;
-            let tools = match kind.changes_tools {
-                true => [self.built_in.clone(), learned::tools(&document.actions, &self.built_in)].concat(),
-                false => self.current().tools.values().cloned().collect(),
-            };
-            if document.passages.len().max(shelf.reference.content.len()) >= passages::MAX_PASSAGES {
-                tracing::warn!("only a document's first {} passages are searched", passages::MAX_PASSAGES);
-            }
-            let passages = [document.passages.as_slice(), &shelf.reference.content].concat();
-            *lock(&self.catalog) = Arc::new(Catalog::of(tools, passages));
-            if kind.changes_tools {
-                log_skipped(&document.skipped);
-                self.tools_changed.send_replace(());
-            }
-        });
+    /// Makes the catalog anew from both documents, since each adds to what the other says.
+    fn rebuild(&self, shelf: &mut Shelf) {
+        let (document, reference) = (&shelf.openapi.content, &shelf.reference.content);
+        let documented: Vec<_> = self.documented().map(|(endpoint, name, _)| (endpoint, name)).collect();
+        let merged = actions::merge(document, reference, &documented);
+        let tools = [self.built_in.clone(), learned::tools(&merged.actions, &self.built_in)].concat();
+        if document.prose.passages.len().max(reference.passages.len()) >= MAX_PASSAGES {
+            tracing::warn!("only a document's first {MAX_PASSAGES} passages are searched");
+        }
+        let passages = [document.prose.passages.as_slice(), &reference.passages].concat();
+        *lock(&self.catalog) = Arc::new(Catalog::of(tools, passages));
+        if merged.flaws != shelf.flaws {
+            log_flaws(&merged.flaws);
+        }
+        if merged.actions != shelf.actions {
+            self.tools_changed.send_replace(());
+        }
+        (shelf.actions, shelf.flaws, shelf.reference_is_used) =
+            (merged.actions, merged.flaws, merged.uses_reference);
+        let report = shelf.report();
+        for (document, _) in [("openapi", report.openapi), ("reference", report.reference)]
+            .iter()
+            .filter(|(_, source)| source.yields_nothing)
+        {
+            tracing::warn!(document, "no action was found in this document; `doctor` says what to do");
+        }
     }
 }
 
-fn log_skipped(skipped: &[Skipped]) {
-    for skipped in skipped.iter().take(MAX_SKIPPED_IN_LOG) {
-        tracing::warn!("skipped {skipped}");
+fn log_flaws(flaws: &[Flaw]) {
+    for flaw in flaws.iter().take(MAX_FLAWS_IN_LOG) {
+        tracing::warn!("{}{flaw}", if flaw.is_kept { "" } else { "skipped " });
     }
-    if skipped.len() > MAX_SKIPPED_IN_LOG {
-        tracing::warn!("skipped {} more; `doctor` lists them", skipped.len() - MAX_SKIPPED_IN_LOG);
+    if flaws.len() > MAX_FLAWS_IN_LOG {
+        tracing::warn!("{} more could not be read; `doctor` lists them", flaws.len() - MAX_FLAWS_IN_LOG);
     }
 }

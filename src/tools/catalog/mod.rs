@@ -3,9 +3,10 @@
 mod learned;
 mod live;
 mod search;
+mod shelf;
 mod snapshot;
 
-pub use live::{Fetching, LiveCatalog, SourceStatus, Sources};
-pub use search::Hit;
+pub use live::{Fetching, LiveCatalog, Sources};
+pub use shelf::{SourceReport, SourceStatus};
 
 pub use snapshot::Catalog;

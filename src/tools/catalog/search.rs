@@ -1,107 +1,193 @@
-//! Ranks actions and passages against a plain-language query, by BM25.
+//! Ranks tools and passages against a plain-language query, by BM25, and drops weak matches.
+//!
+//! The `bm25` crate gives only a score. To drop a weak match we must know which of the query's words it has, and where.
 
-use std::collections::{BTreeSet, HashMap};
+use std::{
+    collections::{BTreeSet, HashMap},
+    sync::Arc,
+};
 
 use crate::{
-    actions::Passage,
+    actions::{Passage, verbs},
     tools::{Tool, tool::Runs},
-    util::text,
+    util::text::{self, WordSet},
 };
-use indexmap::IndexMap;
-use std::sync::Arc;
 
 const K1: f32 = 1.2;
 const B: f32 = 0.5;
 /// A word in an action's name says more than a word about it.
-const NAME_WEIGHT: usize = 3;
-const STOP_WORDS: &str = "a about all an and any are at be by can do does for from have how i in is it me my \
-                          of on or our please s that the this to want was we what where which with you your";
-/// A query's verb also finds the others of its group, at a lower weight.
-const ALIKE: [&str; 4] = [
-    "add create log record save new enter",
-    "delete remove erase",
-    "get list show see view find read",
-    "update edit change set upsert",
-];
-const ALIKE_WEIGHT: f32 = 0.4;
+const NAME_WEIGHT: f32 = 3.0;
+/// A match must score this share of the best one's score.
+const LEAST_SHARE_OF_BEST: f32 = 0.3;
+static STOP_WORDS: WordSet = WordSet::new(
+    "a about all am an and any are as at be by can could did do does for from had has have how i if in is it last let like many me \
+     much my need of on or our please s should so some tell that the there this to up want was we what when where which will with would you your",
+);
 
-pub enum Hit<'a> {
-    Action(&'a Tool),
-    Passage(&'a Passage),
+/// What a query wants done, or what an action does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Deed {
+    Read,
+    Add,
+    Change,
+    Remove,
 }
 
-/// Entries are numbered as the catalog has them: its tools, then its passages.
+impl Deed {
+    fn of(verb: &str) -> Option<Self> {
+        let is_one_of =
+            |group: &str| verbs::in_present_tense(verb, |verb| group.split(' ').any(|known| known == verb));
+        let groups = [
+            (Self::Read, "get list show see view find read search fetch"),
+            (Self::Add, "add create log record save enter insert"),
+            (Self::Change, "update edit change set upsert correct rename"),
+            (Self::Remove, "delete remove erase clear"),
+        ];
+        groups.into_iter().find(|(_, group)| is_one_of(group)).map(|(deed, _)| deed)
+    }
+
+    /// Whether a tool may do this. Adding and changing are often one action.
+    fn fits(self, tool: &Tool, its_deed: Option<Self>) -> bool {
+        match self {
+            Self::Read => its_deed.is_none_or(|deed| deed == Self::Read) || tool.effect.is_shown_as_read(),
+            _ if tool.effect.is_shown_as_read() => false,
+            _ => its_deed.is_none_or(|deed| (deed == Self::Remove) == (self == Self::Remove)),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Hits<'a> {
+    pub tools: Vec<&'a Tool>,
+    pub passages: Vec<&'a Passage>,
+}
+
+struct Posting {
+    entry: usize,
+    count: f32,
+    is_in_name: bool,
+}
+
+#[derive(Default, Clone, Copy)]
+struct Match {
+    score: f32,
+    /// How many of the query's subjects it has, and how many of those in its name.
+    subjects: usize,
+    in_name: usize,
+}
+
+/// Entries are numbered as they were given: the tools, then the passages.
 pub struct Index {
-    /// For each term, the entries that have it, and how often.
-    postings: HashMap<String, Vec<(usize, f32)>>,
+    tools: Vec<(Arc<Tool>, Option<Deed>)>,
+    postings: HashMap<String, Vec<Posting>>,
     lengths: Vec<f32>,
 }
 
 impl Index {
-    pub fn of(tools: &IndexMap<String, Arc<Tool>>, passages: &[Passage]) -> Self {
-        let actions = tools.values().map(|tool| match &tool.runs {
-            Runs::Action(_, action) => {
-                let params = tool.own.names().collect::<Vec<_>>().join(" ");
-                format!(
-                    "{} {} {} {params}",
-                    format!("{action} ").repeat(NAME_WEIGHT),
-                    tool.title,
-                    tool.description
-                )
-            }
-            _ => String::new(),
-        });
-        let passages = passages.iter().map(|passage| format!("{} {}", passage.heading, passage.text));
-        let mut index = Self { postings: HashMap::new(), lengths: Vec::new() };
-        for (entry, text) in actions.chain(passages).enumerate() {
-            let mut counts = HashMap::<String, f32>::new();
-            terms(&text).for_each(|term| *counts.entry(term).or_default() += 1.0);
-            index.lengths.push(counts.values().sum());
-            for (term, count) in counts {
-                index.postings.entry(term).or_default().push((entry, count));
-            }
+    pub fn of<'a>(tools: impl Iterator<Item = &'a Arc<Tool>>, passages: &[Passage]) -> Self {
+        let mut index = Self { tools: Vec::new(), postings: HashMap::new(), lengths: Vec::new() };
+        for tool in tools.filter(|tool| !matches!(tool.runs, Runs::AnyAction(_)) && !tool.is_about_tools) {
+            let parameters = tool.own.names().collect::<Vec<_>>().join(" ");
+            // A built-in tool's further sentences are about its neighbours.
+            let about = if tool.found_in.is_some() {
+                &tool.description
+            } else {
+                tool.description.split(". ").next().unwrap_or_default()
+            };
+            let name = format!("{} {}", tool.name, tool.title);
+            index.add(&name, &format!("{about} {parameters}"));
+            let deed =
+                text::words(&name).iter().chain(text::words(about).first()).find_map(|word| Deed::of(word));
+            index.tools.push((tool.clone(), deed));
+        }
+        for passage in passages {
+            index.add("", &format!("{} {}", passage.heading, passage.text));
         }
         index
     }
 
-    pub fn search<'a>(
-        &self,
-        tools: &'a IndexMap<String, Arc<Tool>>,
-        passages: &'a [Passage],
-        query: &str,
-    ) -> impl Iterator<Item = Hit<'a>> + use<'a> {
-        let asked: BTreeSet<_> = terms(query).collect();
-        let groups = ALIKE.into_iter().filter(|group| terms(group).any(|term| asked.contains(&term)));
-        let alike: Vec<_> = groups.flat_map(terms).filter(|term| !asked.contains(term)).collect();
-        let weighted =
-            asked.iter().map(|term| (term, 1.0)).chain(alike.iter().map(|term| (term, ALIKE_WEIGHT)));
+    fn add(&mut self, name: &str, about: &str) {
+        let entry = self.lengths.len();
+        let mut counts: HashMap<_, _> = terms(name).map(|term| (term, (NAME_WEIGHT, true))).collect();
+        terms(about).for_each(|term| counts.entry(term).or_default().0 += 1.0);
+        self.lengths.push(counts.values().map(|(count, _)| count).sum());
+        for (term, (count, is_in_name)) in counts {
+            self.postings.entry(term).or_default().push(Posting { entry, count, is_in_name });
+        }
+    }
 
-        let entries = self.lengths.iter().filter(|length| **length > 0.0).count() as f32;
-        let average = self.lengths.iter().sum::<f32>() / entries;
-        let mut scores = HashMap::<usize, f32>::new();
-        for (postings, weight) in
-            weighted.filter_map(|(term, weight)| Some((self.postings.get(term)?, weight)))
+    /// `passages` are those that the index was made of.
+    pub fn search<'a>(&'a self, passages: &'a [Passage], query: &str) -> Hits<'a> {
+        let words = words(query);
+        // Only the first word is surely a verb: "record" is one in "record a trip", and none in "my tax record".
+        let deed = words.first().and_then(|verb| Deed::of(verb));
+        let subjects: BTreeSet<_> =
+            words.iter().skip(usize::from(deed.is_some())).map(|word| stem(word)).collect();
+        let mut matches = self.matches(&subjects);
+        let tool_at = |entry: usize| self.tools.get(entry);
+        for (entry, (_, its_deed)) in
+            self.tools.iter().enumerate().filter(|(_, (_, its_deed))| deed.is_some() && *its_deed == deed)
         {
-            let rarity = ((entries + 1.0) / (postings.len() as f32 + 0.5)).ln();
-            for (entry, count) in postings {
-                let length = self.lengths.get(*entry).unwrap_or(&average) / average;
-                *scores.entry(*entry).or_default() +=
-                    weight * rarity * count / (count + K1 * (1.0 - B + B * length));
+            match matches.get_mut(&entry) {
+                Some(found) => found.score *= 1.5,
+                None if subjects.is_empty() && its_deed.is_some() => {
+                    _ = matches.insert(entry, Match { score: 1.0, ..Match::default() })
+                }
+                None => {}
             }
         }
-        let mut ranked: Vec<_> = scores.into_iter().collect();
-        ranked.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
-        ranked.into_iter().filter_map(|(entry, _)| match tools.get_index(entry) {
-            Some((_, tool)) => Some(Hit::Action(tool)),
-            None => passages.get(entry - tools.len()).map(Hit::Passage),
-        })
+        let is_strong = |(entry, found): &(usize, Match)| {
+            let has_enough = 2 * found.subjects >= subjects.len() || found.subjects >= 3;
+            match tool_at(*entry) {
+                Some((tool, its_deed)) => {
+                    (has_enough || found.in_name > 0) && deed.is_none_or(|deed| deed.fits(tool, *its_deed))
+                }
+                None => has_enough && (found.subjects > 1 || subjects.len() == 1),
+            }
+        };
+        let mut ranked: Vec<_> = matches.into_iter().filter(is_strong).collect();
+        ranked.sort_by(|a, b| b.1.score.total_cmp(&a.1.score).then(a.0.cmp(&b.0)));
+        let least = ranked.first().map_or(0.0, |(_, best)| best.score * LEAST_SHARE_OF_BEST);
+        let mut hits = Hits::default();
+        for (entry, _) in ranked.into_iter().filter(|(_, found)| found.score >= least) {
+            match tool_at(entry) {
+                Some((tool, _)) => hits.tools.push(tool),
+                None => hits.passages.extend(passages.get(entry - self.tools.len())),
+            }
+        }
+        hits
+    }
+
+    fn matches(&self, subjects: &BTreeSet<String>) -> HashMap<usize, Match> {
+        let entries = self.lengths.len() as f32;
+        let average = self.lengths.iter().sum::<f32>() / entries;
+        let mut matches = HashMap::<usize, Match>::new();
+        for (term, postings) in subjects.iter().filter_map(|term| self.postings.get_key_value(term)) {
+            let rarity = ((entries + 1.0) / (postings.len() as f32 + 0.5)).ln();
+            // Nearly everything here is about a casino, so that word in a name singles out nothing.
+            let is_telling = !matches!(term.as_str(), "casino" | "player");
+            for Posting { entry, count, is_in_name } in postings {
+                let length = self.lengths.get(*entry).unwrap_or(&average) / average;
+                let found = matches.entry(*entry).or_default();
+                found.score += rarity * count / (count + K1 * (1.0 - B + B * length));
+                found.subjects += 1;
+                found.in_name += usize::from(*is_in_name && is_telling);
+            }
+        }
+        matches
     }
 }
 
-fn terms(text: &str) -> impl Iterator<Item = String> + use<> {
-    let words = text::words(&text.replace("W-2G", "w2g").replace("w-2g", "w2g")).into_iter();
-    let stemmer = rust_stemmers::Stemmer::create(rust_stemmers::Algorithm::English);
+fn words(text: &str) -> Vec<String> {
+    let mut words = text::words(&text.replace("W-2G", "w2g").replace("w-2g", "w2g"));
+    words.retain(|word| !STOP_WORDS.has(word));
     words
-        .filter(|word| !STOP_WORDS.split(' ').any(|stop| stop == word))
-        .map(move |word| stemmer.stem(&word).into_owned())
+}
+
+fn stem(word: &str) -> String {
+    rust_stemmers::Stemmer::create(rust_stemmers::Algorithm::English).stem(word).into_owned()
+}
+
+fn terms(text: &str) -> impl Iterator<Item = String> + use<> {
+    words(text).into_iter().map(|word| stem(&word))
 }

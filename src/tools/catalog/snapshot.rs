@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 
-use super::search::{self, Hit};
+use super::search::{self, Hits};
 use crate::tools::{Error, Filter, Tool, filter::Hidden, tool::Runs};
 use crate::{
     actions::Passage,
@@ -13,7 +13,7 @@ use crate::{
 };
 
 pub struct Catalog {
-    pub(super) tools: IndexMap<String, Arc<Tool>>,
+    tools: IndexMap<String, Arc<Tool>>,
     passages: Vec<Passage>,
     index: OnceLock<search::Index>,
 }
@@ -88,12 +88,10 @@ impl Catalog {
         self.visible(filter).map(|(tool, _)| tool).find(|tool| tool.runs == Runs::AnyAction(endpoint))
     }
 
-    /// The actions and passages that match, the best first.
-    pub(in crate::tools) fn search(&self, query: &str) -> impl Iterator<Item = Hit<'_>> {
-        self.index.get_or_init(|| search::Index::of(&self.tools, &self.passages)).search(
-            &self.tools,
-            &self.passages,
-            query,
-        )
+    /// The tools and passages that match, the best first.
+    pub(in crate::tools) fn search(&self, query: &str) -> Hits<'_> {
+        self.index
+            .get_or_init(|| search::Index::of(self.tools.values(), &self.passages))
+            .search(&self.passages, query)
     }
 }

@@ -22,7 +22,7 @@ pub fn tools() -> Vec<BuiltIn> {
         any("match_hosts", Endpoint::MatchHosts, "Match hosts", "action to match the player with VIP hosts"),
         any("tax_report", Endpoint::TaxReport, "Tax report", "tax report action").needs(Scope::Tax),
         BuiltIn::composed("find_actions", find::run)
-            .title("Find actions")
+            .about_tools().title("Find actions")
             .describe("Searches LoyaltyVIP's known actions and its reference in plain language, and says how to call each. Use it when no tool fits, and never guess an action's name."),
     ]
 }

@@ -88,3 +88,31 @@ pub fn of_shape(shape: &str, count: usize) -> Value {
     document["components"] = json!({"schemas": schemas});
     document
 }
+
+pub fn with_schema(schema: Value) -> Value {
+    with_body("/v1/player", json!({"schema": schema}))
+}
+
+/// 70 described actions in one `enum`, with 70 parameters that each name one action and 30 that name none.
+pub fn pooled() -> Value {
+    let names: Vec<_> =
+        (0..70).map(|number| format!("{}_sample_{number}", ["list", "add"][number % 2])).collect();
+    let mut schema = json!({"properties": {"action": {"enum": names}}});
+    for number in 0..100 {
+        let user = names.get(number).map(|name| format!(" (for {name})")).unwrap_or_default();
+        schema["properties"][format!("field_{number}")] =
+            json!({"type": "integer", "description": format!("A made-up parameter{user}")});
+    }
+    let mut document = with_schema(schema);
+    let lines = names
+        .iter()
+        .map(|name| format!("- {name}: A made-up action that stands in for one of a vendor's own\n"));
+    document["paths"]["/v1/player"]["post"]["description"] = lines.collect::<String>().into();
+    document
+}
+
+/// A listed tool's arguments, without those that all tools take.
+pub fn own_arguments(tool: &Value) -> Vec<&str> {
+    let names = tool["inputSchema"]["properties"].as_object().unwrap().keys().map(String::as_str);
+    names.filter(|name| !["params", "offset", "idempotency_key"].contains(name)).collect()
+}

@@ -111,6 +111,20 @@ impl Launch {
         command
     }
 
+    /// The learned tools, as a host sees them.
+    pub async fn learned(&self) -> Vec<Value> {
+        self.run(&["tools", "--json"]).await.json()["tools"].as_array().unwrap()[built_in_count()..].to_vec()
+    }
+
+    /// The learned tools' rows of `tools`: name, effect, where it was found, and where its effect is from.
+    pub async fn learned_rows(&self) -> Vec<String> {
+        let table = self.run(&["tools"]).await;
+        let rows = table.ok().lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+        rows.filter(|row| row.get(4) == Some(&"learned"))
+            .map(|row| [row[0], row[2], row[5], row[6]].join(" "))
+            .collect()
+    }
+
     pub async fn run(&self, args: &[&str]) -> Ran {
         self.run_with_input(args, b"").await
     }

@@ -46,7 +46,7 @@ fn no_document_panics_the_importer_or_yields_a_tool_that_breaks_a_host() {
     proptest!(seeded(1000), |(schema in any_schema(), a in any_schema(), b in any_schema())| {
         let item = json!({"post": {"requestBody": {"content": {"application/json": {"schema": schema, "examples": b}}}}});
         let document = json!({"paths": {"/v1/player": item, "/v1/rg": item, "/v1/tax-report": a}, "a": a, "b": b});
-        let learned = tools(&actions::parse(&document.to_string()).unwrap().actions, &built_in);
+        let learned = tools(&actions::merge(&actions::parse_openapi(&document.to_string()).unwrap(), &Default::default(), &[]).actions, &built_in);
         let mut names = HashSet::new();
         prop_assert!(built_in.iter().chain(&learned).all(|tool| names.insert(&tool.name)));
         for tool in &learned {
@@ -58,11 +58,102 @@ fn no_document_panics_the_importer_or_yields_a_tool_that_breaks_a_host() {
     assert!(made.get() > 300, "the documents were too broken to test much: {} tools", made.get());
 }
 
+const PIECES: [&str; 44] = [
+    "\n",
+    "\n\n",
+    "\n- ",
+    "\n  - ",
+    "\n## ",
+    "\n### ",
+    "\n```\n",
+    "\n| ",
+    " | ",
+    "\n|---|---|\n",
+    "`",
+    "**",
+    "(",
+    ")",
+    "{",
+    "}",
+    ": ",
+    ", ",
+    ". ",
+    "; ",
+    " — ",
+    "?",
+    "é",
+    "😀",
+    " ",
+    "`tier_status`",
+    "tier_status",
+    "`add_visit`",
+    "clear_history",
+    "list_visits",
+    "`getThing`",
+    "buy_in",
+    "number",
+    "Reads",
+    "Writes",
+    "Actions",
+    "Params: ",
+    "Errors",
+    "/v1/rg",
+    "/v1/player",
+    "scope `read`",
+    "required",
+    "`invalid_token`",
+    "string[]",
+];
+
+fn any_prose() -> impl Strategy<Value = String> {
+    prop::collection::vec(prop::sample::select(&PIECES[..]), 0..60).prop_map(|pieces| pieces.concat())
+}
+
 #[test]
-fn no_text_panics_the_readers() {
-    proptest!(seeded(500), |(text in "(\\PC|[#`|\\-{}\\[\\]\",:\r\n ]|/v1/rg){0,200}")| {
-        prop_assert!(actions::parse(&text).is_err());
-        let passages = actions::passages::of_reference(&text).unwrap_or_default();
-        prop_assert!(passages.iter().all(|passage| passage.text.len() <= 700));
+fn no_prose_yields_a_bad_tool_an_error_code_or_a_write_called_a_read_and_its_export_reads_back() {
+    let made = std::cell::Cell::new(0);
+    proptest!(seeded(1500), |(start in prop::sample::select(&["", "- `tier_status`: x\n- ", "Reads: `tier_status`, ", "### tier_status\n### "][..]), text in any_prose())| {
+        let prose = actions::parse_reference(&format!("{start}{text}")).unwrap_or_default();
+        prop_assert!(prose.passages.iter().all(|passage| passage.text.len() <= 1000));
+        let learned = actions::merge(&Default::default(), &prose, &[(Endpoint::Player, "tier_status")]).actions;
+        let exported = actions::parse_openapi(&actions::export(&learned).to_string()).unwrap();
+        let again = tools(&actions::merge(&exported, &prose, &[]).actions, &[]);
+        let learned = tools(&learned, &[]);
+        prop_assert_eq!(learned.len(), again.len());
+        for (tool, again) in learned.iter().zip(again) {
+            portable::assert_name(&tool.name);
+            portable::assert_root(&Value::Object((**tool.input_schema()).clone()));
+            prop_assert!(tool.name != "invalid_token");
+            prop_assert!(!["add_visit", "clear_history"].contains(&tool.name.as_str()) || !tool.effect.is_shown_as_read());
+            prop_assert_eq!((&tool.name, &tool.description, tool.effect, tool.input_schema()), (&again.name, &again.description, again.effect, again.input_schema()));
+        }
+        made.set(made.get() + learned.len());
+    });
+    assert!(made.get() > 500, "the texts were too broken to test much: {} tools", made.get());
+}
+
+/// Block style, with every text quoted as JSON quotes it.
+fn as_yaml(value: &Value, indent: usize) -> String {
+    let line =
+        |start: String, inner| format!("\n{}{start} {}", " ".repeat(indent), as_yaml(inner, indent + 2));
+    match value {
+        Value::Object(members) if !members.is_empty() => {
+            members.iter().map(|(name, inner)| line(format!("{}:", json!(name)), inner)).collect()
+        }
+        Value::Array(items) if !items.is_empty() => {
+            items.iter().map(|inner| line("-".into(), inner)).collect()
+        }
+        other => other.to_string(),
+    }
+}
+
+#[test]
+fn yaml_gives_what_the_same_json_gives_and_no_text_panics_its_reader() {
+    proptest!(seeded(300), |(schema in any_schema(), a in any_schema(), junk in "(\\PC|[&*!|>\\-{}\\[\\]\",:\n ]|<<|paths){0,80}")| {
+        let item = json!({"post": {"requestBody": {"content": {"application/json": {"schema": schema}}}}});
+        let document = json!({"paths": {"/v1/player": item}, "a": a});
+        let read = |text: &str| actions::parse_openapi(text).unwrap().actions;
+        prop_assert_eq!(read(&as_yaml(&document, 0)), read(&document.to_string()));
+        prop_assert!(actions::parse_openapi(&junk).map_or(true, |document| document.actions.is_empty()));
     });
 }

@@ -1,0 +1,73 @@
+//! An action's parameters from its schema, told apart from those that it only shares with many others.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::{names, variants::alternatives};
+use crate::{
+    actions::Pool,
+    schema::{Fields, Normaliser, Problem, Resolver},
+    util::json::Object,
+};
+
+/// A few parameters around a variant are common ones. More than this are every action's, pooled.
+const MOST_IN_COMMON: usize = 5;
+/// An action's own `offset` or `params` changes what a call's argument means, so it is always listed.
+const ALWAYS_LISTED: [&str; 3] = ["offset", "params", "idempotency_key"];
+
+#[derive(Default)]
+pub struct Parameters<'a> {
+    pub fields: Fields,
+    pub pool: Option<Arc<Pool>>,
+    /// Names that some host would refuse.
+    pub unportable: Vec<&'a str>,
+}
+
+/// `own` is the schema that names the actions, and `parts` is that with the schemas around it.
+pub fn read<'a>(
+    own: &[&'a Object],
+    parts: &[&'a Object],
+    is_pooled: impl Fn(usize) -> bool,
+    resolver: &mut Resolver<'a>,
+) -> Result<Parameters<'a>, Problem> {
+    let (mut fields, unportable) = Normaliser::new(resolver).fields(parts, Some("action"))?;
+    // Alternatives that name no action are other ways to give this one's parameters.
+    for alternative in own.iter().flat_map(|part| alternatives(part)) {
+        let Ok(alternative) = resolver.flatten(&[alternative]) else { continue };
+        if names::of(&alternative, resolver)?.is_empty() {
+            fields.add_optional(&Normaliser::new(resolver).fields(&alternative, Some("action"))?.0);
+        }
+    }
+    let declares = |part: &&Object, name: &str| {
+        part.get("properties").is_some_and(|properties| properties.get(name).is_some())
+    };
+    let is_from_around = |name: &str| {
+        !own.iter().any(|part| declares(part, name)) && parts.iter().any(|part| declares(part, name))
+    };
+    let all_are_pooled = is_pooled(fields.properties.len());
+    let mut pooled: Vec<_> =
+        fields.names().filter(|name| all_are_pooled || is_from_around(name)).map(str::to_owned).collect();
+    if !all_are_pooled && pooled.len() <= MOST_IN_COMMON {
+        return Ok(Parameters { fields, pool: None, unportable });
+    }
+    pooled.retain(|name| !fields.is_required(name) && !ALWAYS_LISTED.contains(&name.as_str()));
+    let mut pool = Pool::default();
+    pool.fields.properties =
+        pooled.iter().filter_map(|name| fields.properties.shift_remove_entry(name)).collect();
+    Ok(Parameters { fields, pool: (!pooled.is_empty()).then(|| Arc::new(pool)), unportable })
+}
+
+/// The pool that an exported action refers to.
+pub fn exported_pool<'a>(schema: &'a Value, resolver: &mut Resolver<'a>) -> Result<Pool, Problem> {
+    let parts = resolver.flatten(&[schema])?;
+    let untied =
+        schema.get("x-untied").and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str);
+    let fields = Normaliser::new(resolver).fields(&parts, Some("action"))?.0;
+    let untied = untied
+        .filter(|name| fields.properties.contains_key(*name))
+        .take(fields.properties.len())
+        .map(str::to_owned)
+        .collect();
+    Ok(Pool { fields, untied })
+}

@@ -1,0 +1,50 @@
+//! A document's text as a tree, within the limits.
+
+use serde_json::Value;
+
+use crate::{
+    actions::limits::{Error, MAX_BYTES, MAX_DEPTH, MAX_VALUES},
+    util::{json, text},
+};
+
+pub fn parse(text: &str) -> Result<Value, Error> {
+    if !text.trim_start().starts_with(['{', '[', '/']) {
+        return yaml(text);
+    }
+    let shape = json::measure(text.as_bytes());
+    if shape.depth > MAX_DEPTH || shape.values > MAX_VALUES {
+        return Err(Error::TooComplex);
+    }
+    serde_json::from_str(text).or_else(|error| {
+        let relaxed = jsonc_parser::parse_to_serde_value(text, &json::with_comments());
+        relaxed.map_err(|_| Error::NotJson(error.to_string()))
+    })
+}
+
+/// An alias counts as all that it stands for, so a small text cannot grow into a huge tree.
+fn yaml(text: &str) -> Result<Value, Error> {
+    let options = serde_saphyr::options! {
+        budget: serde_saphyr::budget! {
+            max_depth: MAX_DEPTH,
+            // Names count as nodes too.
+            max_nodes: 2 * MAX_VALUES,
+            max_events: 4 * MAX_VALUES,
+            max_total_scalar_bytes: 2 * MAX_BYTES,
+            max_recorded_anchor_bytes: 2 * MAX_BYTES,
+            enforce_alias_anchor_ratio: false,
+        },
+        alias_limits: serde_saphyr::alias_limits! { max_total_replayed_events: MAX_VALUES },
+        duplicate_keys: serde_saphyr::DuplicateKeyPolicy::LastWins,
+        // `on`, `no` and `y` are words, as YAML 1.2 has it.
+        strict_booleans: true,
+        with_snippet: false,
+    };
+    serde_saphyr::from_str_with_options(text, options).map_err(|error| {
+        let cause = error.to_string();
+        if cause.contains("budget") || cause.contains("limit") {
+            Error::TooComplex
+        } else {
+            Error::NotYaml(text::clip(&cause, 200))
+        }
+    })
+}

@@ -1,0 +1,18 @@
+//! Reads Markdown or plain text: its passages for search, and the lists that may be an endpoint's actions.
+
+mod blocks;
+mod choose;
+mod details;
+mod entry;
+mod forms;
+mod parameters;
+mod passage;
+mod scan;
+mod walk;
+mod wording;
+
+pub use choose::choose;
+pub use entry::Entry;
+pub use passage::{MAX_PASSAGES, Passage};
+pub use walk::{Prose, Setting, parse};
+pub use wording::sentence_statement;

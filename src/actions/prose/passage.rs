@@ -1,0 +1,30 @@
+//! A piece of prose for `find_actions` to search and quote.
+
+use crate::{api::Endpoint, util::text};
+
+pub const MAX_PASSAGES: usize = 10_000;
+pub const MAX_PASSAGE_BYTES: usize = 1_000;
+const MAX_HEADING_BYTES: usize = 120;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Passage {
+    pub heading: String,
+    pub text: String,
+    /// The action endpoint that the passage, or the section it is in, speaks of.
+    pub endpoint: Option<Endpoint>,
+}
+
+/// Adds a text as one passage, or as several where it is long.
+pub fn add(passages: &mut Vec<Passage>, heading: &str, mut text: &str, endpoint: Option<Endpoint>) {
+    while !text.is_empty() && passages.len() < MAX_PASSAGES {
+        let most = text.floor_char_boundary(MAX_PASSAGE_BYTES);
+        let at_a_space =
+            text.get(..most).and_then(|head| head.rfind(' ')).filter(|at| most < text.len() && *at > 0);
+        let (piece, rest) = text.split_at(at_a_space.unwrap_or(most));
+        if piece.contains(char::is_alphanumeric) {
+            let heading = text::clip(heading, MAX_HEADING_BYTES);
+            passages.push(Passage { heading, text: text::clip(piece, MAX_PASSAGE_BYTES), endpoint });
+        }
+        text = rest;
+    }
+}

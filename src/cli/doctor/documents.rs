@@ -1,0 +1,61 @@
+//! `doctor`'s checks of the vendor's documents: what was learned, from where, and what could not be read.
+
+use std::collections::BTreeMap;
+
+use super::check::{Check, Status};
+use crate::{
+    actions::Place,
+    tools::{Filter, LiveCatalog, SourceReport, SourceStatus},
+};
+
+pub async fn checks(catalog: &LiveCatalog) -> Vec<Check> {
+    catalog.fetched().await;
+    let (report, tools) = (catalog.report(), catalog.current());
+    let learned = || {
+        tools
+            .visible(Filter::EVERYTHING)
+            .filter_map(|(tool, effect)| Some((tool.found_in?, tool.basis?, effect)))
+    };
+    let count = |place| learned().filter(|(found_in, ..)| *found_in == place).count();
+    let of_openapi = learned().count() - report.reference.actions.min(count(Place::Reference));
+    let openapi = format!(
+        "{} actions: {of_openapi} learned, {} built in, and {} skipped. {} are only in its descriptions",
+        report.openapi.actions,
+        report.openapi.actions.saturating_sub(of_openapi),
+        report.flaws.iter().filter(|flaw| !flaw.is_kept).count(), count(Place::Description),
+    );
+    let reference = format!(
+        "{} passages, and {} learned actions",
+        report.reference.passages,
+        learned().count() - of_openapi
+    );
+
+    let mut checks = vec![source("openapi", &report.openapi, openapi)];
+    checks.extend(report.flaws.iter().map(|flaw| match flaw.is_kept {
+        true => Status::Warn.of("untyped", flaw).mend("Its tool works, and sends its arguments as given."),
+        false => Status::Warn.of("skipped", flaw).mend("Run it through its endpoint's generic tool."),
+    }));
+    checks.push(source("reference", &report.reference, reference));
+    let mut effects = BTreeMap::<_, usize>::new();
+    learned().for_each(|(_, basis, effect)| *effects.entry((effect.name(), basis.name())).or_default() += 1);
+    let effects: Vec<_> =
+        effects.iter().map(|((effect, basis), count)| format!("{count} {effect} ({basis})")).collect();
+    checks.extend(
+        (!effects.is_empty())
+            .then(|| Status::Ok.of("effects", format!("{}; `tools` lists each", effects.join(", ")))),
+    );
+    checks
+}
+
+fn source(name: &str, source: &SourceReport, found: String) -> Check {
+    match &source.status {
+        SourceStatus::Off => Status::Skip.of(name, format!("--{name} is off")),
+        SourceStatus::Failed(cause) => Status::Warn
+            .of(name, format!("it could not be fetched ({cause}); the last good copy gives {found}"))
+            .mend(format!("The built-in tools work without it. Try later, or give a saved copy with --{name} FILE.")),
+        _ if source.yields_nothing => Status::Warn.of(name, format!("no action was found in it ({found})")).mend(
+            "Check that it is the right document. To list actions yourself, add them to the output of `export-actions` and pass that to --openapi.",
+        ),
+        SourceStatus::Read | SourceStatus::Fetching { .. } => Status::Ok.of(name, found),
+    }
+}

@@ -1,0 +1,84 @@
+//! What is known of the vendor's two documents.
+
+use crate::actions::{Action, Document, Flaw, Place, Prose};
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub enum SourceStatus {
+    #[default]
+    Off,
+    /// The first fetch is under way.
+    Fetching {
+        cached: bool,
+    },
+    Read,
+    Failed(String),
+}
+
+/// What is known of the two documents. The last good copy of each stays through a failed fetch.
+#[derive(Default)]
+pub struct Shelf {
+    pub openapi: Slot<Document>,
+    pub reference: Slot<Prose>,
+    /// What the two give together.
+    pub actions: Vec<Action>,
+    pub flaws: Vec<Flaw>,
+    pub reference_is_used: bool,
+}
+
+#[derive(Default)]
+pub struct Slot<T> {
+    pub content: T,
+    pub status: SourceStatus,
+}
+
+/// For `doctor`.
+pub struct Report {
+    pub openapi: SourceReport,
+    pub reference: SourceReport,
+    pub flaws: Vec<Flaw>,
+}
+
+pub struct SourceReport {
+    pub status: SourceStatus,
+    /// How many actions were first found in it, built-in ones included.
+    pub actions: usize,
+    pub passages: usize,
+    /// Whether it gives no action, and says nothing of one that the other document gives.
+    pub yields_nothing: bool,
+}
+
+impl<T> Slot<T> {
+    /// Says whether the content is new.
+    pub fn put(&mut self, content: Option<T>, status: SourceStatus) -> bool {
+        self.status = status;
+        content.map(|content| self.content = content).is_some()
+    }
+}
+
+impl Shelf {
+    pub fn report(&self) -> Report {
+        let in_reference = self.actions.iter().filter(|action| action.found_in == Place::Reference).count();
+        let is_pinned = self.openapi.content.is_reviewed;
+        let of = |status: &SourceStatus, actions: usize, prose: &Prose, is_used: bool| SourceReport {
+            status: status.clone(),
+            actions,
+            passages: prose.passages.len(),
+            yields_nothing: *status == SourceStatus::Read && actions == 0 && !is_used,
+        };
+        let (of_openapi, of_reference) = if is_pinned {
+            (self.actions.len(), 0)
+        } else {
+            (self.actions.len() - in_reference, in_reference)
+        };
+        Report {
+            openapi: of(&self.openapi.status, of_openapi, &self.openapi.content.prose, false),
+            reference: of(
+                &self.reference.status,
+                of_reference,
+                &self.reference.content,
+                is_pinned || self.reference_is_used,
+            ),
+            flaws: self.flaws.clone(),
+        }
+    }
+}
