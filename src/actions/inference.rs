@@ -44,7 +44,9 @@ pub fn verdict(action: &Action) -> Verdict {
     let is_free_of_verbs = !name.iter().any(|word| may_change(word));
     let basis = if name_reads(&action.name, &name) {
         Basis::Name
-    } else if describes_reading(description) && (is_free_of_verbs || has_verbs_only_inside(&action.name, description)) {
+    } else if describes_reading(description)
+        && (is_free_of_verbs || has_verbs_only_inside(&action.name, description))
+    {
         Basis::Description
     } else if is_free_of_verbs && action.is_consequential == Some(false) {
         Basis::Flag
@@ -57,8 +59,14 @@ pub fn verdict(action: &Action) -> Verdict {
 /// In `market.open_interest.history`, "open" is no verb if the description starts with "Get".
 fn has_verbs_only_inside(name: &str, description: &str) -> bool {
     let own = text::words(name.rsplit(['.', ':', '/']).next().unwrap_or(name));
-    let at_the_ends = [text::words(name).first(), own.first(), own.last()].into_iter().flatten().any(|word| may_change(word));
-    !at_the_ends && text::words(description).first().is_some_and(|first| in_present_tense(first, |verb| READS.has(verb)))
+    let at_the_ends = [text::words(name).first(), own.first(), own.last()]
+        .into_iter()
+        .flatten()
+        .any(|word| may_change(word));
+    !at_the_ends
+        && text::words(description)
+            .first()
+            .is_some_and(|first| in_present_tense(first, |verb| READS.has(verb)))
 }
 
 fn name_suggests_writing(words: &[String]) -> bool {
@@ -75,9 +83,13 @@ fn name_suggests_writing(words: &[String]) -> bool {
         MADE_ON_REQUEST.has(last)
             || (words.len() == 2 && words.contains(&"list".to_owned()) && may_change(last))
     });
-// `gui_show_question` changes what a screen shows.
-let shows_on_a_screen = words.iter().skip(1).any(|word| word == "show") && words.first().is_some_and(|first| !READS.has(first));
-    second_deed || ends_in_a_deed || words.iter().any(|word| CHANGES.has(word) || NOT_JUST_READING.has(word)) || shows_on_a_screen
+    // `gui_show_question` changes what a screen shows.
+    let shows_on_a_screen = words.iter().skip(1).any(|word| word == "show")
+        && words.first().is_some_and(|first| !READS.has(first));
+    second_deed
+        || ends_in_a_deed
+        || words.iter().any(|word| CHANGES.has(word) || NOT_JUST_READING.has(word))
+        || shows_on_a_screen
 }
 
 fn name_reads(name: &str, words: &[String]) -> bool {
@@ -97,8 +109,10 @@ pub fn describes_writing(description: &str) -> bool {
     let sentences = description.split(['.', ';', ':', '!', '—', '(']);
     sentences.flat_map(|sentence| sentence.split(',').enumerate()).any(|(index, clause)| {
         let words = text::words(clause);
+        // "Accepts a list of ids" is about the parameters.
         let is_active = |word: &str| {
-            in_present_tense(word, may_change) || (word.ends_with("ing") && in_other_tense(word, may_change))
+            (in_present_tense(word, may_change) && !matches!(word, "accepts" | "takes"))
+                || (word.ends_with("ing") && in_other_tense(word, may_change))
         };
         // After a comma or "and" a noun is as likely as a verb, so a lone last word does not count.
         let opens_so = words.first().is_some_and(|first| is_active(first) && (index == 0 || words.len() > 1));

@@ -13,6 +13,7 @@ pub struct CallState {
     pub(super) credential: Credential,
     pub(super) deadline: Instant,
     timeout: Duration,
+    pub(super) may_retry: bool,
     waits: Option<UnboundedSender<Duration>>,
     trace: Mutex<Trace>,
 }
@@ -35,12 +36,28 @@ pub struct Quota {
 
 impl CallState {
     pub fn new(credential: Credential, timeout: Duration) -> Self {
-        Self { credential, deadline: Instant::now() + timeout, timeout, waits: None, trace: Mutex::default() }
+        Self {
+            credential,
+            deadline: Instant::now() + timeout,
+            timeout,
+            may_retry: true,
+            waits: None,
+            trace: Mutex::default(),
+        }
     }
 
     /// Announces each wait for a retry as it begins.
     pub fn announcing_waits(self, waits: Option<UnboundedSender<Duration>>) -> Self {
         Self { waits, ..self }
+    }
+
+    /// For work that has a way round a failure, and so should not wait one out.
+    pub fn without_retries(self) -> Self {
+        Self { may_retry: false, ..self }
+    }
+
+    pub fn time_left(&self) -> Duration {
+        self.deadline.saturating_duration_since(Instant::now())
     }
 
     pub fn key(&self) -> Option<&ApiKey> {

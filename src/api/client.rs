@@ -63,6 +63,9 @@ impl Client {
         if !request.public {
             return fetch(Some(call.credential.as_ref().map_err(|why| Error::NoKey(*why))?)).await;
         }
+        if !request.cached {
+            return fetch(None).await;
+        }
         let shared =
             Box::pin(timeout_at(call.deadline, self.cache.get(&request.target, move || fetch(None))));
         shared.await.unwrap_or(Err(Error::TimedOut))
@@ -91,7 +94,11 @@ impl Client {
             in_doubt = outcome.as_ref().is_err_and(|error| in_doubt || error.leaves_doubt());
             call.note_doubt(write.filter(|_| in_doubt));
             let Err(error) = &outcome else { return outcome };
-            match self.retries.pause(error, request.effect, retries, call.time_to_spare()) {
+            match call
+                .may_retry
+                .then(|| self.retries.pause(error, request.effect, retries, call.time_to_spare()))
+                .flatten()
+            {
                 Some(pause) => call.wait(pause).await,
                 None => return outcome,
             }

@@ -20,11 +20,23 @@ pub struct Reply {
     json: Arc<String>,
     /// How long the API lets a shared cache keep it, where it says.
     pub(super) max_age: Option<u64>,
+    rows: Option<usize>,
+    count: Option<usize>,
 }
 
 impl Reply {
     pub fn json(&self) -> &str {
         &self.json
+    }
+
+    /// The length of `data`, if that is a list.
+    pub fn rows(&self) -> Option<usize> {
+        self.rows
+    }
+
+    /// The reply's `count`, which may be the whole list's length or only this page's.
+    pub fn count(&self) -> Option<usize> {
+        self.count
     }
 
     pub fn into_json(self) -> String {
@@ -58,9 +70,13 @@ pub(super) fn read(
         }
         (_, envelope) => Some(envelope.as_ref().map(Envelope::explanation).unwrap_or_default()),
     };
+    let rows = envelope.as_ref().and_then(|envelope| envelope.data.as_ref()?.rows);
+    let count = envelope.as_ref().and_then(|envelope| envelope.count?.trim_matches('"').parse().ok());
     match failure {
         Some(failure) => Err(failure.into_error(status, headers)),
-        None => Ok(Reply { json: Arc::new(json.unwrap_or_default()), max_age: max_age(headers) }),
+        None => {
+            Ok(Reply { json: Arc::new(json.unwrap_or_default()), max_age: max_age(headers), rows, count })
+        }
     }
 }
 
@@ -125,6 +141,9 @@ struct Envelope<'a> {
     success: Option<&'a str>,
     error: Option<&'a str>,
     message: Option<&'a str>,
+    count: Option<&'a str>,
+    /// Its length, if it is a list.
+    rows: Option<usize>,
     data: Option<Box<Envelope<'a>>>,
 }
 
@@ -168,6 +187,7 @@ enum Member {
     Success,
     Error,
     Message,
+    Count,
     Data,
     #[serde(other)]
     Other,
@@ -201,14 +221,19 @@ impl<'de> Visitor<'de> for Level {
                 Member::Success => envelope.success = value,
                 Member::Error => envelope.error = value.filter(|raw| *raw != "false"),
                 Member::Message => envelope.message = value,
+                Member::Count => envelope.count = value,
                 Member::Data | Member::Other => {}
             }
         }
         Ok(envelope)
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, rows: A) -> Result<Self::Value, A::Error> {
-        IgnoredAny.visit_seq(rows).map(|_| Envelope::default())
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
+        let mut rows = 0;
+        while list.next_element::<IgnoredAny>()?.is_some() {
+            rows += 1;
+        }
+        Ok(Envelope { rows: Some(rows), ..Envelope::default() })
     }
 
     fn visit_unit<E: de::Error>(self) -> Result<Self::Value, E> {

@@ -144,8 +144,9 @@ pub struct Request {
     /// The path and query, already encoded.
     pub(super) target: String,
     pub(super) body: Option<String>,
-    /// Sent without the key, and may be cached.
+    /// Sent without the key.
     pub(super) public: bool,
+    pub(super) cached: bool,
     pub(super) effect: Effect,
     pub(super) idempotency_key: Option<IdempotencyKey>,
 }
@@ -157,6 +158,7 @@ impl Request {
             target: path.to_owned(),
             body: None,
             public: false,
+            cached: false,
             effect: Effect::Read,
             idempotency_key: None,
         }
@@ -176,11 +178,15 @@ impl Request {
         }
         let query = query.finish();
         let separator = if query.is_empty() { "" } else { "?" };
-        Self { target: format!("{path}{separator}{query}"), public: true, ..Self::get(path) }
+        Self { target: format!("{path}{separator}{query}"), public: true, cached: true, ..Self::get(path) }
+    }
+
+    pub fn uncached(self) -> Self {
+        Self { cached: false, ..self }
     }
 
     pub fn directory_record(path: &'static str, slug: &Slug) -> Self {
-        Self { target: format!("{path}/{}", slug.0), public: true, ..Self::get(path) }
+        Self { target: format!("{path}/{}", slug.0), public: true, cached: true, ..Self::get(path) }
     }
 
     /// An action with its flat body. A write always has an idempotency key, the same on every attempt.

@@ -53,7 +53,7 @@ pub async fn run(config: &Config, Arguments { tool, json }: Arguments) -> Outcom
     let call = Arc::new(CallState::new(start::credential(config), config.timeout));
     match services.call(&tool, arguments, Filter::EVERYTHING, &call, std::pin::pin!(stop_signal()?)).await {
         Ok(result) => output::print_json(&result.text)?,
-        Err(error) => return Err(services.explain(&error, &call).trim_end().into()),
+        Err(error) => return Err(services.explain(&tool, &error, &call).trim_end().into()),
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -1,12 +1,13 @@
 //! Puts the parts together from the settings.
 
-use std::error::Error;
+use std::{error::Error, sync::Arc};
 
 use crate::{
     actions::source::Source,
     api::{self, Credential, key},
     config::{self, Config},
     demo,
+    directory::Indexes,
     tools::{self, Fetching, LiveCatalog, Services},
 };
 
@@ -26,8 +27,10 @@ pub async fn services(config: &Config, key_home: &'static str) -> Result<Service
     }
     let (built_in, handlers) = tools::tools_and_handlers();
     let catalog = LiveCatalog::open(built_in, &sources).await?;
+    let api = Arc::new(api::Client::new(base_url, config.cache_ttl));
     Ok(Services {
-        api: api::Client::new(base_url, config.cache_ttl),
+        indexes: Indexes::new(api.clone(), config.cache_ttl),
+        api,
         catalog,
         handlers,
         filter: config.filter,

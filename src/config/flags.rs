@@ -33,7 +33,7 @@ pub struct Flags {
     /// The time for one whole tool call, retries included [default: 50]
     #[arg(long, global = true, value_name = "SECONDS")]
     pub timeout: Option<String>,
-    /// Only these: directory, account, player, tax, host, features, actions [default: all]
+    /// Only these: directory, account, player, tax, host, features, actions, records [default: all]
     #[arg(long, global = true, value_name = "A,B")]
     pub toolsets: Vec<String>,
     /// Only tools and actions that are known to be reads

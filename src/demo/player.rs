@@ -97,9 +97,11 @@ fn act(endpoint: Endpoint, headers: &HeaderMap, body: &[u8]) -> Result<Json<Valu
     struct Body {
         action: String,
         tax_year: Option<u16>,
+        #[serde(flatten)]
+        others: serde_json::Map<String, Value>,
     }
     authorize(headers, Scope::Read)?;
-    let Body { action, tax_year } = serde_json::from_slice(body).map_err(Failure::invalid)?;
+    let Body { action, tax_year, others } = serde_json::from_slice(body).map_err(Failure::invalid)?;
     let summary = || {
         let year = tax_year.ok_or_else(|| Failure::invalid("tax_year is required"))?;
         let forms: Vec<_> = FORMS.iter().filter(|form| form.date.starts_with(&format!("{year}-"))).collect();
@@ -123,5 +125,12 @@ fn act(endpoint: Endpoint, headers: &HeaderMap, body: &[u8]) -> Result<Json<Valu
         _ => return Err(Failure::invalid(format!("Unknown action: {action}"))),
     };
     authorize(headers, scope)?;
+    // Ignoring a filter would pass every year's forms off as one year's.
+    let unused_year = tax_year.filter(|_| !action.ends_with("summary")).map(|_| "tax_year");
+    if let Some(name) = unused_year.or(others.keys().next().map(String::as_str)) {
+        return Err(Failure::invalid(format!(
+            "The demo's {action} takes no parameter {name}. To filter its rows, use query_records"
+        )));
+    }
     Ok(Json(json!({"data": {"success": true, name: data?}, "error": null})))
 }

@@ -1,5 +1,22 @@
-//! The public directory of casinos and programs.
+//! The public directory of casinos and programs: its pages, an index of it, and finding a record by name.
 
+mod candidate;
+mod failure;
+mod index;
+mod indexes;
+mod lookup;
+mod matching;
+mod pages;
+mod program;
 mod state;
+mod wanted;
+mod words;
 
+pub use candidate::Directory;
+pub use failure::Failure;
+pub use indexes::Indexes;
+pub use lookup::{Finder, Found};
+pub use pages::{CasinoFilters, Page, all_casinos, casinos_request};
 pub use state::State;
+pub use wanted::Wanted;
+pub use words::has_words;

@@ -29,6 +29,14 @@ const STATES: [(&str, &str); 56] = [
 pub struct State(String);
 
 impl State {
+    pub fn code(&self) -> &str {
+        &self.0
+    }
+
+    pub fn name(&self) -> &'static str {
+        STATES.iter().find(|(code, _)| *code == self.0).map_or("", |(_, name)| name)
+    }
+
     /// The codes of the states whose code or name starts so.
     pub fn starting_with(start: &str) -> Vec<String> {
         let start = text::fold(start);

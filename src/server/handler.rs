@@ -14,16 +14,21 @@ use super::{
     state::{Context, Reply, Server, implementation, result_meta},
 };
 
+use crate::tools::help;
+
 /// How long a client may keep a list that can change only with the server's settings.
 const LIST_TTL: Duration = Duration::from_secs(300);
 
 const INSTRUCTIONS: &str = "\
 LoyaltyVIP keeps casino players' loyalty records. This is record keeping, not gambling: no tool places a bet or moves money.
-The directory tools need no key and take plain names; compare_programs compares tier ladders. The others use the \
-player's API key, which comes from the host's settings: never ask for it in chat or pass it as an argument.
-Start with account_overview for the player's standing. When no tool fits, use find_actions; never guess an action's name.
-If a result has `truncated`, call again with `offset` set to its `next_offset`. \
-Never repeat a write whose outcome is unknown without the `idempotency_key` that its error gives.";
+The directory tools need no key, and take names as people type them. compare_programs puts tier ladders side by side. \
+The other tools use the player's API key, which the app supplies: never ask for it in chat or pass it as an argument.
+To see where the player stands, start with account_overview. For totals, counts or filters, use query_records. \
+When no tool fits, use find_actions, and never guess an action's name.
+If a result has `truncated`, there are more rows: call again with `offset` set to its `next_offset`.
+If a write's outcome is unknown, repeat it only with the `idempotency_key` that its error gives.
+Never urge anyone to gamble. If someone is worried about gambling, their own or another person's, do not point them to \
+VIP hosts, offers or tiers. Tell them this:";
 
 /// A whole list with its hints. rmcp's list results have the same fields and no common trait.
 macro_rules! list {
@@ -44,8 +49,9 @@ impl ServerHandler for Server {
         if let Some(tools) = &mut capabilities.tools {
             tools.list_changed = self.0.services.catalog.refresh.map(|_| true);
         }
-        let instructions =
-            [self.0.services.notice, Some(INSTRUCTIONS)].into_iter().flatten().collect::<Vec<_>>();
+        let help = help::advice(&self.0.services.catalog.current(), self.0.services.filter);
+        let instructions: Vec<_> =
+            [self.0.services.notice, Some(INSTRUCTIONS), Some(&help)].into_iter().flatten().collect();
         ServerConfig::new(capabilities)
             .with_server_info(implementation())
             .with_instructions(instructions.join("\n"))

@@ -64,10 +64,14 @@ const JOBS: [Job; 4] = [
         goal: "Help me gather my gambling records for a tax return. If I have not given the year, ask.",
         steps: &[
             &[("tax_year_summary", "for the year's totals")],
-            &[("list_w2g", "for the forms, going on with `offset` until you have them all")],
+            &[("list_w2g", "for the forms and the names of their fields")],
+            &[(
+                "query_records",
+                "with the tool list_w2g, to pick out the year's forms and total them exactly by casino",
+            )],
             &[("tax_generate_summary", "only if I then ask for a report, since it is a write")],
         ],
-        ending: "List the year's forms, and point out anything missing or inconsistent. This is record keeping, not tax advice.",
+        ending: "If a result is cut, go on with `offset`. Sum up the year's forms, and point out anything missing or inconsistent. This is record keeping, not tax advice.",
     },
     Job {
         name: "find_status_match",

@@ -20,8 +20,8 @@ use crate::{
         CallState,
         key::{self, NoKey},
     },
-    directory::State,
-    tools::{self, Directory, Error, Filter, Services, Toolset},
+    directory::{Directory, Finder, State},
+    tools::{Error, Filter, Services, Toolset},
     util::text,
 };
 
@@ -36,6 +36,8 @@ struct Template {
     prefix: &'static str,
     variable: &'static str,
     tool: &'static str,
+    /// A resource cannot be paged, so a list is asked for its largest page.
+    limit: Option<u32>,
 }
 
 const TEMPLATES: [Template; 3] = [
@@ -45,6 +47,7 @@ const TEMPLATES: [Template; 3] = [
         prefix: "loyaltyvip://casinos/",
         variable: "slug",
         tool: "get_casino",
+        limit: None,
     },
     Template {
         name: "program",
@@ -52,6 +55,7 @@ const TEMPLATES: [Template; 3] = [
         prefix: "loyaltyvip://programs/",
         variable: "id",
         tool: "get_rewards_program",
+        limit: None,
     },
     Template {
         name: "state",
@@ -59,6 +63,7 @@ const TEMPLATES: [Template; 3] = [
         prefix: "loyaltyvip://states/",
         variable: "state",
         tool: "search_casinos",
+        limit: Some(100),
     },
 ];
 
@@ -86,7 +91,11 @@ impl Server {
             ));
         };
         let value = percent_encoding::percent_decode_str(value).decode_utf8_lossy();
-        match self.run(template.tool, json!({ template.variable: value }), context).await? {
+        let mut arguments = json!({ template.variable: value });
+        if let Some((arguments, limit)) = arguments.as_object_mut().zip(template.limit) {
+            arguments.insert("limit".into(), limit.into());
+        }
+        match self.run(template.tool, arguments, context).await? {
             Ok(output) => {
                 let contents = ResourceContents::text(output.text, uri).with_mime_type(JSON);
                 // The server's own cache decides how old a record may be; a second one would add to its age.
@@ -117,11 +126,12 @@ pub async fn complete(
         .as_ref()
         .and_then(|context| State::try_from(context.get_argument("state")?.clone()).ok());
     let call = CallState::new(Err(NoKey::Missing), COMPLETION_TIMEOUT.min(services.timeout));
+    let finder = Finder { indexes: &services.indexes, call: &call };
     let mut values = match request.argument.name.as_str() {
         _ if !filter.has(Toolset::Directory) || key::appears_in(&typed, None) => Vec::new(),
         "state" => State::starting_with(&typed),
-        "slug" | "casino" => tools::suggest(&services.api, &call, Directory::Casinos, &typed, state).await,
-        "id" => tools::suggest(&services.api, &call, Directory::Programs, &typed, None).await,
+        "slug" | "casino" => finder.suggest(Directory::Casinos, &typed, state).await,
+        "id" => finder.suggest(Directory::Programs, &typed, None).await,
         _ => Vec::new(),
     };
     let has_more = values.len() >= CompletionInfo::MAX_VALUES;

@@ -76,7 +76,7 @@ impl Server {
         };
         let label = outcome.as_ref().map_or_else(Error::label, |_| "ok");
         self.record(name, label, &call, caller.request_id.as_deref(), started.elapsed());
-        Ok(outcome.map_err(|error| Failure { message: services.explain(&error, &call), error }))
+        Ok(outcome.map_err(|error| Failure { message: services.explain(name, &error, &call), error }))
     }
 
     /// Nothing that the caller wrote is recorded: not even the name, unless it is a tool's.

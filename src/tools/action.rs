@@ -3,7 +3,13 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Error, Filter, ToolRun, arguments, filter::Hidden, run::Answer};
+use super::{
+    Error, Filter, ToolRun, arguments,
+    cut::{More, Paging},
+    filter::Hidden,
+    run::Answer,
+    tool::{OFFSET, Runs},
+};
 use crate::{
     api::{Code, Effect, Endpoint, Request, Scope},
     schema::read::{self, Misfit},
@@ -17,6 +23,12 @@ pub struct AnyAction {
     action: String,
 }
 
+/// A learned tool has no function of its own: it only sends its action.
+pub async fn run_learned(run: ToolRun, own: Object) -> Result<Answer, Error> {
+    let Runs::Action(endpoint, action) = &run.tool().runs else { return Err(Error::Panicked) };
+    run_named(&run, *endpoint, action, own).await
+}
+
 pub async fn run_named(
     run: &ToolRun,
     endpoint: Endpoint,
@@ -28,6 +40,12 @@ pub async fn run_named(
 
 /// A known action keeps its own effect and toolset here, so a generic tool is no way round the filter.
 pub async fn run_any(run: ToolRun, endpoint: Endpoint, own: Object) -> Result<Answer, Error> {
+    // Someone who only asks for help needs no action and no key. The call path adds the helpline.
+    if run.tool().gives_help() && own.is_empty() && run.common().params.is_empty() {
+        return Ok(Answer::read(
+            r#"{"note":"No action was given, so nothing was sent or changed."}"#.to_owned(),
+        ));
+    }
     let AnyAction { action } = arguments::typed(own)?;
     let catalog = match run.filter() {
         Filter::EVERYTHING => run.catalog().current(),
@@ -43,6 +61,9 @@ pub async fn run_any(run: ToolRun, endpoint: Endpoint, own: Object) -> Result<An
         None if run.filter().read_only => return Err(Error::HiddenAction(action, Hidden::ReadOnly)),
         None => (action.trim(), Effect::Write, run.tool().scope),
     };
+    if run.is_for_a_query() && !effect.is_shown_as_read() {
+        return Err(Error::NotForQueries(action.to_owned()));
+    }
     if run.common().offset > 0 && !effect.is_shown_as_read() {
         return Err(Error::Refused(format!(
             "`offset` pages only known reads, and `{action}` is not one, so nothing was sent. \
@@ -69,9 +90,22 @@ async fn send(
     for (name, value) in common.params.clone() {
         read::insert_once(&mut body, name, value).map_err(|field| Misfit::Twice { field })?;
     }
+    // An action with an offset of its own has already skipped the rows.
+    let limit =
+        body.get("limit").and_then(serde_json::Value::as_u64).and_then(|limit| usize::try_from(limit).ok());
+    let has_own_offset = run.tool().own.properties.contains_key(OFFSET);
+    let paging = has_own_offset
+        .then(|| Paging::Done { skipped: common.offset, more: limit.map_or(More::No, More::IfAtLeast) });
     let request = Request::action(endpoint, action, body, effect, common.idempotency_key.clone());
     match run.send(&request).await {
-        Ok(reply) => Ok(Answer { json: reply.into_json(), effect }),
+        Ok(reply) => {
+            let answer = Answer::of_reply(reply, effect);
+            let by_count = answer
+                .api_total
+                .filter(|_| has_own_offset)
+                .map(|total| Paging::Done { skipped: common.offset, more: More::UpTo(total) });
+            Ok(Answer { paging: by_count.or(paging), ..answer })
+        }
         Err(Error::Api { source, .. }) => {
             let rejected = source.code() == Some(&Code::InvalidRequest);
             let hint = rejected.then(|| nearest_names(run, endpoint, action, &source.to_string())).flatten();

@@ -2,19 +2,23 @@
 
 use std::{panic::AssertUnwindSafe, pin::pin, sync::Arc};
 
-use futures_util::FutureExt;
+use futures_util::{FutureExt, future::BoxFuture};
 use serde_json::Value;
 
 use super::{
-    Error, Filter, Tool, action,
+    Error, Filter, Tool, Toolset, action,
     arguments::{self, Arguments},
-    cut::{self, Paging},
-    run::{Answer, Running, Services, ToolRun},
-    tool::{OFFSET, Runs},
+    cut::{self, Fitting, Paging},
+    help,
+    run::{Answer, Purpose, Running, Services, ToolRun},
+    tool::Runs,
 };
 use crate::{
-    api::{CallState, Effect, key},
-    util::{json, text},
+    api::{CallState, key},
+    util::{
+        json::{self, Object},
+        text,
+    },
 };
 
 pub struct Output {
@@ -49,54 +53,83 @@ impl Services {
         filter: Filter,
         call: &Arc<CallState>,
     ) -> Result<Output, Error> {
+        let (run, own) = self.prepare(name, given, filter, call, Purpose::Caller).await?;
+        let answer = self.dispatch(&run, own).await?;
+        self.shape(&run, answer)
+    }
+
+    /// Finds the tool, checks that it is allowed, and reads its arguments.
+    pub(super) async fn prepare(
+        self: &Arc<Self>,
+        name: &str,
+        given: Value,
+        filter: Filter,
+        call: &Arc<CallState>,
+        purpose: Purpose,
+    ) -> Result<(ToolRun, Object), Error> {
         let tool = match self.catalog.current().find(name, filter) {
             Err(Error::UnknownTool { .. } | Error::HiddenTool(..)) => {
                 Box::pin(self.catalog.settled()).await.find(name, filter)
             }
             found => found,
         }?;
+        // Whether a generic tool reads depends on its action, which it checks itself.
+        let may_read = tool.effect.is_shown_as_read() || matches!(tool.runs, Runs::AnyAction(_));
+        if purpose == Purpose::Query && (tool.is_about_tools || !may_read) {
+            return Err(Error::NotForQueries(tool.name.clone()));
+        }
         let Arguments { own, common } = arguments::read(&tool, given, call.key())?;
-        let offset = common.offset;
-        let run = ToolRun(Arc::new(Running {
-            services: self.clone(),
-            call: call.clone(),
-            tool: tool.clone(),
-            filter,
-            common,
-        }));
-        let answer = match (self.handlers.get(&tool.name), &tool.runs) {
-            (Some(handler), _) => handler(run, own).await,
-            (None, Runs::Action(endpoint, action)) => {
-                Box::pin(action::run_named(&run, *endpoint, action, own)).await
-            }
-            (None, _) => Err(Error::Panicked),
-        }?;
-        self.shape(&tool, answer, offset)
+        Ok((
+            ToolRun(Arc::new(Running {
+                services: self.clone(),
+                call: call.clone(),
+                tool,
+                filter,
+                common,
+                purpose,
+            })),
+            own,
+        ))
     }
 
-    fn shape(&self, tool: &Tool, answer: Answer, offset: usize) -> Result<Output, Error> {
-        let paging = match answer.effect {
-            Effect::Read | Effect::InferredRead if tool.own.properties.contains_key(OFFSET) => {
-                Paging::ByApi(offset)
-            }
-            Effect::Read | Effect::InferredRead => Paging::Here(offset),
-            Effect::Create | Effect::Write => Paging::Never,
+    pub(super) fn dispatch(&self, run: &ToolRun, own: Object) -> BoxFuture<'static, Result<Answer, Error>> {
+        match self.handlers.get(&run.tool().name) {
+            Some(handler) => handler(run.clone(), own),
+            None => action::run_learned(run.clone(), own).boxed(),
+        }
+    }
+
+    fn shape(&self, run: &ToolRun, answer: Answer) -> Result<Output, Error> {
+        let tool = run.tool();
+        let paging = if answer.effect.is_shown_as_read() {
+            answer.paging.unwrap_or(Paging::Here(run.common().offset))
+        } else {
+            Paging::Never
         };
-        let notice = self.notice.map(json::quote);
-        let added = notice.as_ref().map_or(0, |notice| notice.len() + r#"{"notice":,"data":}"#.len());
+        let help = tool.gives_help().then(|| ("help", help::advice(&self.catalog.current(), run.filter())));
+        let remarks = answer
+            .remarks
+            .into_iter()
+            .chain(help)
+            .chain(self.notice.map(|notice| ("notice", notice.to_owned())));
+        let remarks: Vec<_> = remarks.map(|(name, text)| (name, json::quote(&text))).collect();
+        let added: usize =
+            remarks.iter().map(|(name, text)| name.len() + text.len() + r#"{"":,"data":}"#.len()).sum();
         // A composed result is sent twice, as text and as structure.
         let copies = if tool.output_schema.is_some() { 2 } else { 1 };
         let budget = (self.max_result_bytes.unwrap_or(usize::MAX) / copies).saturating_sub(added);
-        let mut text = cut::fit(answer.json, paging, budget)?;
-        if let Some(notice) = notice {
-            text = json::with_member(&json::as_object(text), "notice", &notice);
+        let can_query = run.filter().has(Toolset::Records) && !tool.is_about_tools;
+        let mut text =
+            cut::fit(answer.json, Fitting { paging, budget, api_total: answer.api_total, can_query })?;
+        for (name, remark) in remarks {
+            text = json::with_member(&json::as_object(text), name, &remark);
         }
         let structured = tool.output_schema.as_ref().map(|_| serde_json::from_str(&text));
         Ok(Output { structured: structured.transpose().map_err(Error::shape)?, text })
     }
 
     /// A failed call's whole message. However the call ended, a write in doubt gives its key back.
-    pub fn explain(&self, error: &Error, call: &CallState) -> String {
+    pub fn explain(&self, name: &str, error: &Error, call: &CallState) -> String {
         let mut message = match call.trace().write_in_doubt {
             Some(key) => format!(
                 "The outcome is unknown: the write may or may not have been applied. Check with a read tool first. \
@@ -106,6 +139,10 @@ impl Services {
             ),
             None => error.explain(self.key_home),
         };
+        let catalog = self.catalog.current();
+        if catalog.get(name).is_some_and(Tool::gives_help) {
+            message = format!("{} {message}", help::advice(&catalog, self.filter));
+        }
         if let Some(notice) = self.notice {
             message = format!("{notice} {message}");
         }
@@ -135,8 +172,10 @@ mod tests {
             BuiltIn::read("panics", |_, NoArguments {}| async { panic!("on purpose") }),
             BuiltIn::read("works", |_, NoArguments {}| async { Ok(Answer::read("{}".to_owned())) }),
         ]);
+        let api = Arc::new(api::Client::new("http://127.0.0.1:9".parse().unwrap(), Duration::ZERO));
         let services = Arc::new(Services {
-            api: api::Client::new("http://127.0.0.1:9".parse().unwrap(), Duration::ZERO),
+            indexes: crate::directory::Indexes::new(api.clone(), Duration::ZERO),
+            api,
             catalog: Arc::new(LiveCatalog::new(tools)),
             handlers,
             filter: Filter::EVERYTHING,

@@ -13,6 +13,10 @@ const MAX_PATH_BYTES: usize = 60;
 /// Each part that is left out is named, so there can be only a few.
 const MAX_LEFT_OUT: usize = 8;
 const GO_ON: &str = "Call again with offset set to next_offset.";
+const GO_ON_OR_QUERY: &str =
+    "Call again with offset set to next_offset. For totals or filters, use query_records.";
+const OUT_OF_REACH: &str =
+    "The API has, or may have, more rows than it gives. Narrow the search, or see loyaltyvip.com.";
 const SEE_ALL: &str = "Too large. To see it, raise --max-result-bytes or use `loyaltyvip-mcp call`.";
 const WAS_A_WRITE: &str =
     "Too large. The action succeeded: do not repeat it. See the rest at loyaltyvip.com.";
@@ -21,10 +25,46 @@ const WAS_A_WRITE: &str =
 pub enum Paging {
     /// The reply has all rows, and we skip this many.
     Here(usize),
-    /// The API has already skipped this many.
-    ByApi(usize),
+    /// The reply is one page of a longer list.
+    Done { skipped: usize, more: More },
     /// A write: asking again would do it again.
     Never,
+}
+
+/// What lies past the rows of a reply.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum More {
+    No,
+    /// The whole list has this many rows.
+    UpTo(usize),
+    Perhaps,
+    /// There may be more if the reply has as many rows as this limit.
+    IfAtLeast(usize),
+    /// Rows that the API gives no way to ask for, with the total if that is known.
+    OutOfReach(Option<usize>),
+}
+
+impl More {
+    /// The same, now that it is known how many rows the reply has.
+    pub fn given(self, skipped: usize, rows: usize) -> Self {
+        match self {
+            Self::UpTo(total) if total <= skipped.saturating_add(rows) || rows == 0 => Self::No,
+            Self::IfAtLeast(limit) if rows >= limit && rows > 0 => Self::Perhaps,
+            Self::IfAtLeast(_) => Self::No,
+            other => other,
+        }
+    }
+}
+
+/// How a result is to be cut.
+#[derive(Clone, Copy)]
+pub struct Fitting {
+    pub paging: Paging,
+    pub budget: usize,
+    /// The API has rows past its reply that cannot be asked for, and this many in all.
+    pub api_total: Option<usize>,
+    /// Whether to point to `query_records`.
+    pub can_query: bool,
 }
 
 #[derive(Serialize)]
@@ -32,6 +72,9 @@ struct Truncated {
     path: String,
     returned: usize,
     total: usize,
+    /// The whole list has at least `total` rows.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    may_have_more: bool,
     next_offset: Option<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     left_out: Vec<String>,
@@ -45,9 +88,15 @@ struct Part<'a> {
 }
 
 /// `json` is valid and compact.
-pub fn fit(json: String, paging: Paging, budget: usize) -> Result<String, Error> {
+pub fn fit(json: String, fitting: Fitting) -> Result<String, Error> {
+    let Fitting { paging, budget, .. } = fitting;
     let skip = if let Paging::Here(offset) = paging { offset } else { 0 };
-    if json.len() <= budget && skip == 0 {
+    let more = match (paging, fitting.api_total) {
+        (Paging::Done { more, .. }, _) => more,
+        (Paging::Here(_), total @ Some(_)) => More::OutOfReach(total),
+        _ => More::No,
+    };
+    if json.len() <= budget && skip == 0 && more == More::No {
         return Ok(json);
     }
     let json = json::as_object(json);
@@ -64,8 +113,19 @@ pub fn fit(json: String, paging: Paging, budget: usize) -> Result<String, Error>
         Some(list) => serde_json::from_str(list.json).map_err(Error::shape)?,
         None => Vec::new(),
     };
+    if skip > 0 && skip >= rows.len() {
+        return Err(Error::Refused(format!(
+            "`offset` is {skip}, but the API's reply has only {} rows. If the action has an offset of its own, put that in `params`",
+            rows.len()
+        )));
+    }
+    let skipped = if let Paging::Done { skipped, .. } = paging { skipped } else { skip };
+    let more = more.given(skipped, rows.len());
+    if skip == 0 && more == More::No && json.len() <= budget {
+        return Ok(json);
+    }
     let page =
-        Page { parts: &parts, list, total: rows.len(), rows: rows.get(skip..).unwrap_or_default(), paging };
+        Page { parts: &parts, list, rows: rows.get(skip..).unwrap_or_default(), skipped, more, fitting };
     Ok(page.fit(budget))
 }
 
@@ -92,14 +152,15 @@ struct Page<'a> {
     list: Option<usize>,
     /// Its rows from the offset on.
     rows: &'a [&'a RawValue],
-    total: usize,
-    paging: Paging,
+    skipped: usize,
+    more: More,
+    fitting: Fitting,
 }
 
 impl Page<'_> {
     fn fit(&self, budget: usize) -> String {
         let rest: usize = self.rows.iter().map(|row| row.get().len() + 1).sum();
-        let last_page = (rest <= budget).then(|| self.render(self.rows.len(), &[]));
+        let last_page = (rest <= budget && self.more == More::No).then(|| self.render(self.rows.len(), &[]));
         if let Some(last_page) = last_page.filter(|page| page.len() <= budget) {
             return last_page;
         }
@@ -132,6 +193,7 @@ impl Page<'_> {
                 path: String::new(),
                 returned: 0,
                 total: 1,
+                may_have_more: false,
                 next_offset: None,
                 left_out: Vec::new(),
                 note,
@@ -141,21 +203,35 @@ impl Page<'_> {
 
     /// The most that a page takes besides its rows.
     fn overhead(&self, left_out: &[usize]) -> usize {
-        let most = self.total.saturating_add(self.skipped()).max(1000);
+        let most = self.total().max(1000);
+        let (path_and_names, note) = (self.truncated(0, left_out), self.longest_note());
         let longest =
-            Truncated { returned: most, total: most, next_offset: Some(most), ..self.truncated(0, left_out) };
+            Truncated { returned: most, total: most, next_offset: Some(most), note, ..path_and_names };
         noted(&self.render(0, left_out), &longest).len()
     }
 
-    fn skipped(&self) -> usize {
-        match self.paging {
-            Paging::Here(offset) | Paging::ByApi(offset) => offset,
-            Paging::Never => 0,
+    fn longest_note(&self) -> &'static str {
+        let notes = [
+            self.note_on_loss(),
+            self.note_on_going_on(),
+            if matches!(self.more, More::OutOfReach(_)) { OUT_OF_REACH } else { "" },
+        ];
+        notes.into_iter().max_by_key(|note| note.len()).unwrap_or_default()
+    }
+
+    fn total(&self) -> usize {
+        match self.more {
+            More::UpTo(total) | More::OutOfReach(Some(total)) => total,
+            _ => self.skipped.saturating_add(self.rows.len()),
         }
     }
 
+    fn note_on_going_on(&self) -> &'static str {
+        if self.fitting.can_query { GO_ON_OR_QUERY } else { GO_ON }
+    }
+
     fn note_on_loss(&self) -> &'static str {
-        if self.paging == Paging::Never { WAS_A_WRITE } else { SEE_ALL }
+        if self.fitting.paging == Paging::Never { WAS_A_WRITE } else { SEE_ALL }
     }
 
     fn truncated(&self, returned: usize, left_out: &[usize]) -> Truncated {
@@ -167,22 +243,23 @@ impl Page<'_> {
         // A row that fits no page is named and stepped over, so that the rows after it can be reached.
         let is_stuck = returned == 0 && !self.rows.is_empty();
         if is_stuck {
-            names.push(format!("{path}[{}]", self.skipped()));
+            names.push(format!("{path}[{}]", self.skipped));
         }
         let passed = returned + usize::from(is_stuck);
-        let (total, has_more) = match self.paging {
-            Paging::ByApi(offset) => {
-                (self.total.saturating_add(offset), passed < self.rows.len() || is_stuck)
-            }
-            Paging::Here(_) => (self.total, passed < self.rows.len()),
-            Paging::Never => (self.total, false),
+        let has_more = self.fitting.paging != Paging::Never
+            && (passed < self.rows.len() || matches!(self.more, More::UpTo(_) | More::Perhaps));
+        let next_offset = has_more.then(|| self.skipped.saturating_add(passed));
+        let note = match self.more {
+            _ if !names.is_empty() => self.note_on_loss(),
+            _ if has_more => self.note_on_going_on(),
+            More::OutOfReach(_) => OUT_OF_REACH,
+            _ => self.note_on_loss(),
         };
-        let next_offset = has_more.then(|| self.skipped().saturating_add(passed));
-        let note = if names.is_empty() && has_more { GO_ON } else { self.note_on_loss() };
         Truncated {
             path,
             returned,
-            total: if self.list.is_some() { total } else { 1 },
+            total: if self.list.is_some() { self.total() } else { 1 },
+            may_have_more: matches!(self.more, More::Perhaps | More::OutOfReach(None)),
             next_offset,
             left_out: names,
             note,

@@ -50,7 +50,7 @@ impl BuiltIn {
     /// A read that is one GET with the caller's key.
     pub(super) fn get(name: &str, path: &'static str) -> Self {
         Self::read(name, move |run: ToolRun, NoArguments {}| async move {
-            Ok(Answer::read(run.send(&Request::get(path)).await?.into_json()))
+            Ok(Answer::of_reply(run.send(&Request::get(path)).await?, Effect::Read))
         })
     }
 
@@ -84,7 +84,10 @@ impl BuiltIn {
 
     /// Any action on one endpoint.
     pub(super) fn any_action(name: &str, endpoint: Endpoint) -> Self {
-        let tool = Tool::new(name, Fields::of::<action::AnyAction>(), Runs::AnyAction(endpoint));
+        let mut tool = Tool::new(name, Fields::of::<action::AnyAction>(), Runs::AnyAction(endpoint));
+        if tool.gives_help() {
+            tool.own.make_optional();
+        }
         Self::new(tool, move |run, given| action::run_any(run, endpoint, given))
     }
 

@@ -3,6 +3,7 @@
 use super::filter::Hidden;
 use crate::{
     api::{self, Code, Scope},
+    directory::Failure,
     schema::read::Misfit,
 };
 
@@ -18,13 +19,17 @@ pub enum Error {
     Misfit(#[from] Misfit),
     #[error("Invalid arguments: {0}")]
     Refused(String),
+    #[error(
+        "query_records runs only tools that read records, and `{0}` is not one, so nothing was sent. Call that tool by itself"
+    )]
+    NotForQueries(String),
     #[error("{source}")]
     Api { source: api::Error, scope: Option<Scope>, hint: Option<String> },
     #[error("{0}")]
     NoMatch(String),
     #[error("{0}")]
     Ambiguous(String),
-    /// Too few of a composed tool's requests succeeded to make a result.
+    /// Too few of a tool's requests succeeded to make a result.
     #[error("{0}")]
     Incomplete(String),
     #[error("The API's reply does not have its documented shape ({0}). Please report this")]
@@ -33,6 +38,18 @@ pub enum Error {
     Interrupted,
     #[error("The call hit a bug in this server, which is still running. Please report it")]
     Panicked,
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Api(source) => Self::Api { source, scope: None, hint: None },
+            Failure::Shape(cause) => Self::Shape(cause),
+            Failure::NoMatch(message) => Self::NoMatch(message),
+            Failure::Ambiguous(message) => Self::Ambiguous(message),
+            Failure::Unsure(message) => Self::Incomplete(message),
+        }
+    }
 }
 
 impl Error {
@@ -45,7 +62,7 @@ impl Error {
         match self {
             Self::UnknownTool { .. } => "unknown_tool",
             Self::HiddenTool(..) | Self::HiddenAction(..) => "hidden",
-            Self::Misfit(_) | Self::Refused(_) => "invalid_arguments",
+            Self::Misfit(_) | Self::Refused(_) | Self::NotForQueries(_) => "invalid_arguments",
             Self::Api { source, .. } => source.label(),
             Self::NoMatch(_) => "not_found",
             Self::Ambiguous(_) => "ambiguous",

@@ -8,7 +8,7 @@ use crate::{api::Effect, util::text};
 /// Which tools a caller has. Filters combine only by narrowing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Filter {
-    toolsets: u8,
+    toolsets: u16,
     pub read_only: bool,
 }
 

@@ -10,6 +10,7 @@ mod declare;
 mod error;
 mod filter;
 pub mod help;
+mod records;
 mod run;
 mod sets;
 mod tool;
@@ -17,7 +18,7 @@ mod toolset;
 
 pub use call_path::Output;
 pub use catalog::{Catalog, Fetching, LiveCatalog, SourceReport, SourceStatus, Sources};
-pub use composed::lookup::{Directory, suggest};
+
 pub use error::Error;
 pub use filter::Filter;
 pub use run::{Services, ToolRun};

@@ -4,9 +4,10 @@ use std::{collections::HashMap, sync::Arc, time::Duration};
 
 use futures_util::future::BoxFuture;
 
-use super::{Error, Filter, LiveCatalog, Tool, arguments::Common};
+use super::{Error, Filter, LiveCatalog, Tool, arguments::Common, cut::Paging};
 use crate::{
     api::{self, CallState, Effect, Reply, Request},
+    directory::{Finder, Found, Indexes},
     util::json::Object,
 };
 
@@ -16,7 +17,8 @@ pub type Handlers = HashMap<String, Handler>;
 
 /// What all calls share.
 pub struct Services {
-    pub api: api::Client,
+    pub api: Arc<api::Client>,
+    pub indexes: Indexes,
     pub catalog: Arc<LiveCatalog>,
     pub handlers: Handlers,
     /// What the operator allows.
@@ -35,12 +37,39 @@ pub struct Answer {
     pub json: String,
     /// What was done. For a generic tool it depends on the action.
     pub effect: Effect,
+    /// Set where the reply is already one page of a longer list.
+    pub paging: Option<Paging>,
+    /// The API's `count`, where that is more than the rows that it sent.
+    pub api_total: Option<usize>,
+    /// Members to add to the result, each a name and a text.
+    pub remarks: Vec<(&'static str, String)>,
 }
 
 impl Answer {
     pub fn read(json: String) -> Self {
-        Self { json, effect: Effect::Read }
+        Self { json, effect: Effect::Read, paging: None, api_total: None, remarks: Vec::new() }
     }
+
+    pub fn of_reply(reply: Reply, effect: Effect) -> Self {
+        let api_total = reply.count().filter(|count| reply.rows().is_some_and(|rows| *count > rows));
+        Self { effect, api_total, ..Self::read(reply.into_json()) }
+    }
+
+    /// A directory record, with what its name was taken to mean.
+    pub fn of_found(Found { reply, matched }: Found) -> Self {
+        Self {
+            remarks: matched.map(|matched| ("matched", matched)).into_iter().collect(),
+            ..Self::read(reply.into_json())
+        }
+    }
+}
+
+/// Who a tool's answer is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Caller,
+    /// `query_records`, which needs all rows and must not cause a write.
+    Query,
 }
 
 /// What a running tool can reach.
@@ -53,6 +82,7 @@ pub(super) struct Running {
     pub tool: Arc<Tool>,
     pub filter: Filter,
     pub common: Common,
+    pub purpose: Purpose,
 }
 
 impl ToolRun {
@@ -72,6 +102,18 @@ impl ToolRun {
 
     pub(super) fn catalog(&self) -> &LiveCatalog {
         &self.0.services.catalog
+    }
+
+    pub(super) fn api(&self) -> &api::Client {
+        &self.0.services.api
+    }
+
+    pub(super) fn finder(&self) -> Finder<'_> {
+        Finder { indexes: &self.0.services.indexes, call: &self.0.call }
+    }
+
+    pub(super) fn is_for_a_query(&self) -> bool {
+        self.0.purpose == Purpose::Query
     }
 
     pub(super) fn tool(&self) -> &Tool {

@@ -58,7 +58,7 @@ impl Tool {
             effect: Effect::Write,
             found_in: None,
             basis: None,
-            
+
             is_about_tools: false,
             takes_loose_arguments: matches!(runs, Runs::AnyAction(_)),
             pool: None,

@@ -9,11 +9,20 @@ pub enum Toolset {
     Host,
     Features,
     Actions,
+    Records,
 }
 
 impl Toolset {
-    pub const ALL: [Self; 7] =
-        [Self::Directory, Self::Account, Self::Player, Self::Tax, Self::Host, Self::Features, Self::Actions];
+    pub const ALL: [Self; 8] = [
+        Self::Directory,
+        Self::Account,
+        Self::Player,
+        Self::Tax,
+        Self::Host,
+        Self::Features,
+        Self::Actions,
+        Self::Records,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -24,10 +33,11 @@ impl Toolset {
             Self::Host => "host",
             Self::Features => "features",
             Self::Actions => "actions",
+            Self::Records => "records",
         }
     }
 
-    pub(super) fn bit(self) -> u8 {
+    pub(super) fn bit(self) -> u16 {
         1 << self as u8
     }
 }

@@ -65,7 +65,11 @@ async fn any_other_form_is_an_error_that_names_the_field_and_what_it_accepts() {
         ("search_casinos", json!({"state": "Narnia"}), ["`state`", "two-letter code"]),
         ("search_casinos", json!({"state": ["NV", "NJ"]}), ["`state`", "a list of 2"]),
         ("search_casinos", json!({"q": "x".repeat(201)}), ["`q`", "at most 200"]),
-        ("search_casinos", json!({"city": "Reno"}), ["`city`", "q, state, type, has_rewards, limit, offset"]),
+        (
+            "search_casinos",
+            json!({"town": "Reno"}),
+            ["`town`", "q, state, city, brand, type, has_rewards, limit, offset"],
+        ),
         ("search_casinos", json!({"state": "NV", "STATE": "NJ"}), ["`state`", "twice"]),
         ("search_casinos", json!([1]), ["`arguments`", "JSON object"]),
         ("get_casino", json!({"slug": ""}), ["`slug` is required", "name"]),

@@ -46,7 +46,7 @@ async fn an_exact_or_sole_name_is_used() {
     api.launch().call("get_casino", json!({"slug": "lo-star"})).await.text();
     assert_eq!(
         [&api.seen()[1].target, &api.last().target],
-        ["/v1/casinos?q=star&limit=100", "/v1/casinos/inn"]
+        ["/v1/casinos?q=lo-star&limit=100", "/v1/casinos/inn"]
     );
 }
 
@@ -77,7 +77,7 @@ async fn ladders_are_put_side_by_side_by_level() {
     );
     assert_has(
         &result["programs"].to_string(),
-        &["no tier ladder", "quartz-tower-nv", "No casino or rewards program matches"],
+        &["no tier ladder", "Quartz Passport", "No casino or rewards program matches"],
     );
     let levels = result["levels"].as_array().unwrap();
     let names: Vec<_> = levels.iter().map(|level| column(&level["tiers"], "name").join("/")).collect();
@@ -94,16 +94,14 @@ async fn ladders_are_put_side_by_side_by_level() {
 }
 
 #[tokio::test]
-async fn comparing_four_casinos_by_name_takes_two_round_trips() {
+async fn comparing_four_casinos_by_exact_name_takes_two_round_trips() {
     let api = Api::start(|seen| {
         let (path, query) = seen.target.split_once('?').unwrap_or((&seen.target, "=-&"));
         let name = query.split(['=', '&']).nth(1).unwrap().to_lowercase();
         let tiers =
             r#"[{"name":"T","level":1,"benefits":[{"credit":10.50,"id":9007199254740993}],"verified":true}]"#;
         let reply = match path {
-            "/v1/casinos" => Reply::json(
-                json!({"data": [{"name": format!("{name} resort"), "slug": format!("{name}-nv")}]}),
-            ),
+            "/v1/casinos" => Reply::json(json!({"data": [{"name": name, "slug": format!("{name}-nv")}]})),
             "/v1/rewards-programs" => {
                 Reply::json(json!({"data": [{"id": "own", "program_name": "Its own program"}]}))
             }

@@ -41,17 +41,25 @@ pub enum Claim {
 
 impl Claim {
     pub fn of(label: &str) -> Self {
-        let words = text::words(label);
+        let mut words = text::words(label);
+        // In "Trips (scope read)" the word is part of a statement, and does not say that scopes follow.
+        if words.len() > 1 {
+            words.retain(|word| word != "scope");
+        }
         let first = |set: &WordSet| words.iter().position(|word| set.has(word));
-        let ends_in_doubt = words.last().is_some_and(|last| DOUBTS.has(last) && last != "scope");
-let is_a_kind_of_action = words.len() <= 3 && words.last().is_some_and(|last| CLAIMS.has(last)) && words.iter().all(|word| !word.starts_with("param") && !word.starts_with("error") && !word.starts_with("field"));
+        let ends_in_doubt = words.last().is_some_and(|last| DOUBTS.has(last));
+        let is_a_kind_of_action = words.len() <= 3
+            && words.last().is_some_and(|last| CLAIMS.has(last))
+            && words.iter().all(|word| {
+                !word.starts_with("param") && !word.starts_with("error") && !word.starts_with("field")
+            });
         match (first(&CLAIMS), first(&DOUBTS)) {
             _ if first(&OF_THE_PAST).is_some() => Self::OfThePast,
             _ if first(&OUT_OF_REACH).is_some() || label.contains("not available") => Self::OutOfReach,
             _ if Stated::of_group(label).effect.is_some() => Self::Actions,
             (Some(_), None) => Self::Actions,
-// "Settings actions".
-_ if is_a_kind_of_action => Self::Actions,
+            // "Settings actions".
+            _ if is_a_kind_of_action => Self::Actions,
             // "Each action takes its parameters beside it", "Tax actions (scope tax)".
             (Some(claim), Some(doubt)) if claim < doubt && !ends_in_doubt => Self::Nothing,
             (_, Some(_)) if Stated::of_group(label).scope.is_none() => Self::SomethingElse,

@@ -22,7 +22,8 @@ pub async fn checks(catalog: &LiveCatalog) -> Vec<Check> {
         "{} actions: {of_openapi} learned, {} built in, and {} skipped. {} are only in its descriptions",
         report.openapi.actions,
         report.openapi.actions.saturating_sub(of_openapi),
-        report.flaws.iter().filter(|flaw| !flaw.is_kept).count(), count(Place::Description),
+        report.flaws.iter().filter(|flaw| !flaw.is_kept).count(),
+        count(Place::Description),
     );
     let reference = format!(
         "{} passages, and {} learned actions",

@@ -1,13 +1,12 @@
 //! `compare_programs`: several tier ladders side by side.
 
-use futures_util::future::{OptionFuture, join_all};
+use futures_util::future::join_all;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, value::RawValue};
 
-use super::lookup::{self, Directory, Matches, Wanted};
 use crate::{
-    api::{Reply, Slug},
+    directory::{Found, Wanted},
     schema::read,
     tools::{Error, ToolRun},
     util::json,
@@ -34,6 +33,8 @@ pub struct Comparison {
 struct Compared {
     asked: String,
     #[serde(skip_serializing_if = "Option::is_none")]
+    matched: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     casino: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     program: Option<String>,
@@ -52,7 +53,7 @@ struct Level {
 
 #[derive(Serialize, JsonSchema)]
 struct Rung {
-    /// Its entry in `programs`.
+    // Its entry in `programs`.
     asked: String,
     name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -67,7 +68,6 @@ struct Rung {
 /// The documented fields of a casino or a program with its ladder.
 #[derive(Default, Deserialize)]
 struct Record {
-    id: Option<Value>,
     name: Option<String>,
     program_name: Option<String>,
     rewards_program: Option<Box<Record>>,
@@ -90,7 +90,7 @@ pub async fn run(run: ToolRun, Arguments { programs }: Arguments) -> Result<Comp
     for (wanted, record) in programs.iter().zip(records) {
         let asked = wanted.as_str().to_owned();
         let compared = match record {
-            Ok(record) => comparison.add(asked, record),
+            Ok((record, matched)) => Compared { matched, ..comparison.add(asked, record) },
             Err(error) => Compared { asked, error: Some(run.explain(&error)), ..Compared::default() },
         };
         comparison.programs.push(compared);
@@ -131,56 +131,22 @@ impl Comparison {
             }
         }
         let casino = record.name.filter(|_| record.program_name.is_none());
-        Compared { asked, casino, program: record.program_name.or(program.program_name), error: None, note }
+        Compared {
+            asked,
+            casino,
+            program: record.program_name.or(program.program_name),
+            note,
+            ..Compared::default()
+        }
     }
 }
 
-/// At most two round trips: everything that the text may be is asked at once, and then the record.
-async fn find(run: &ToolRun, wanted: &Wanted) -> Result<Record, Error> {
-    if let Some((directory, slug)) = wanted.surely_in() {
-        return fetch(run, (directory, &slug)).await;
-    }
-    let slug = wanted.perhaps_slug();
-    let as_slug_of = |directory| OptionFuture::from(slug.as_ref().map(|slug| fetch(run, (directory, slug))));
-    let (as_casino, as_program, casinos, programs) = tokio::join!(
-        as_slug_of(Directory::Casinos),
-        as_slug_of(Directory::Programs),
-        Matches::of(run, Directory::Casinos, wanted),
-        Matches::of(run, Directory::Programs, wanted),
-    );
-    if let Some(record) = as_casino.into_iter().chain(as_program).find_map(Result::ok) {
-        return Ok(record);
-    }
-    let casinos = casinos?;
-    let best_casino = casinos.best(wanted);
-    if !casinos.named_exactly(wanted).is_empty() {
-        let best = best_casino.ok_or_else(|| lookup::ambiguous(wanted, casinos.candidates.iter()))?;
-        return fetch(run, best.address()).await;
-    }
-    let programs = programs?;
-    let ambiguous = || lookup::ambiguous(wanted, casinos.candidates.iter().chain(&programs.candidates));
-    let program_is_meant = casinos.candidates.is_empty() || !programs.named_exactly(wanted).is_empty();
-    match (best_casino, programs.best(wanted)) {
-        (_, Some(program)) if program_is_meant => fetch(run, program.address()).await,
-        // "Wynn" may match a casino and a program. It is one answer only if that is the casino's own program.
-        (Some(casino), _) => {
-            let record = fetch(run, casino.address()).await?;
-            let own = record.rewards_program.as_ref().and_then(|program| program.id.as_ref()?.as_str());
-            let is_own = programs.candidates.iter().all(|program| Some(program.address().1.as_str()) == own);
-            if is_own { Ok(record) } else { Err(ambiguous()) }
-        }
-        _ if casinos.candidates.is_empty() && programs.candidates.is_empty() => {
-            Err(wanted.no_match("casino or rewards program"))
-        }
-        _ => Err(ambiguous()),
-    }
-}
-
-async fn fetch(run: &ToolRun, (directory, slug): (Directory, &Slug)) -> Result<Record, Error> {
+async fn find(run: &ToolRun, wanted: &Wanted) -> Result<(Record, Option<String>), Error> {
     #[derive(Deserialize)]
-    struct Found {
+    struct Envelope {
         data: Record,
     }
-    let reply: Reply = directory.fetch(run, slug).await?;
-    serde_json::from_str(reply.json()).map(|Found { data }| data).map_err(Error::shape)
+    let Found { reply, matched } = run.finder().ladder(wanted).await?;
+    let Envelope { data } = serde_json::from_str(reply.json()).map_err(Error::shape)?;
+    Ok((data, matched))
 }

@@ -3,5 +3,4 @@
 pub mod compare;
 pub mod find;
 pub mod lists;
-pub mod lookup;
 pub mod overview;

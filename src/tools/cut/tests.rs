@@ -7,6 +7,10 @@ use crate::util::{any_json, seeded};
 /// The least that a call is given: the smallest setting, halved for a composed result, less the demo's notice.
 const LEAST_BUDGET: usize = 400;
 
+fn fitting(paging: Paging, budget: usize) -> Fitting {
+    Fitting { paging, budget, api_total: None, can_query: true }
+}
+
 fn any_reply() -> impl Strategy<Value = Value> {
     let long = "long é\"\\ ".repeat(30);
     any_json(&["data", "truncated", "rows", "a\"b", &long], &["", "é", &long])
@@ -14,11 +18,14 @@ fn any_reply() -> impl Strategy<Value = Value> {
 
 #[test]
 fn any_reply_becomes_valid_json_within_the_budget_that_says_if_it_was_cut() {
-    let paging =
-        prop_oneof![Just(Paging::Never), Just(Paging::Here(0)), any::<usize>().prop_map(Paging::ByApi)];
+    let paging = prop_oneof![
+        Just(Paging::Never),
+        Just(Paging::Here(0)),
+        any::<usize>().prop_map(|skipped| Paging::Done { skipped, more: More::No })
+    ];
     proptest!(seeded(1500), |(reply in any_reply(), paging in paging, budget in LEAST_BUDGET..3000)| {
         let whole = reply.to_string();
-        let fitted = fit(whole.clone(), paging, budget).unwrap();
+        let fitted = fit(whole.clone(), fitting(paging, budget)).unwrap();
         let parsed: Value = serde_json::from_str(&fitted).unwrap();
         prop_assert!(fitted.len() <= budget);
         if whole.len() <= budget {
@@ -37,7 +44,7 @@ fn paging_reaches_every_row_once_or_names_it() {
         let whole = json!({"before": beside, "data": {"rows": rows, "ok": true}, "after": 1}).to_string();
         let mut offset = 0;
         loop {
-            let page = fit(whole.clone(), Paging::Here(offset), budget).unwrap();
+            let page = fit(whole.clone(), fitting(Paging::Here(offset), budget)).unwrap();
             prop_assert!(page.len() <= budget);
             let page: Value = serde_json::from_str(&page).unwrap();
             let (cut, returned) = (&page["truncated"], page["data"]["rows"].as_array().unwrap());

@@ -3,7 +3,7 @@
 use crate::tools::composed::find;
 use crate::{
     api::{Endpoint, Scope},
-    tools::declare::BuiltIn,
+    tools::{declare::BuiltIn, help::HELPLINE},
 };
 
 pub fn tools() -> Vec<BuiltIn> {
@@ -17,7 +17,10 @@ pub fn tools() -> Vec<BuiltIn> {
         any("comp_calculate", Endpoint::CompCalculate, "Comp calculator", "comp calculator action"),
         any("comp_predict", Endpoint::CompPredict, "Comp prediction", "action to predict comps and offers"),
         any("tier_match", Endpoint::TierMatch, "Status match", "action for status-match suggestions and letters"),
-        any("responsible_gaming", Endpoint::ResponsibleGaming, "Responsible gaming", "responsible gaming action"),
+        BuiltIn::any_action("responsible_gaming", Endpoint::ResponsibleGaming).title("Responsible gaming").describe(&format!(
+            "For any worry about gambling, the player's or someone else's. {HELPLINE} Without `action`, it gives that and any \
+             known limit or self-exclusion tools. With one from find_actions, it runs it."
+        )),
         any("discover_hosts", Endpoint::DiscoverHosts, "Discover hosts", "action to discover VIP hosts"),
         any("match_hosts", Endpoint::MatchHosts, "Match hosts", "action to match the player with VIP hosts"),
         any("tax_report", Endpoint::TaxReport, "Tax report", "tax report action").needs(Scope::Tax),

@@ -9,6 +9,7 @@ mod host;
 
 mod player;
 
+mod records;
 mod tax;
 
 use super::{
@@ -25,6 +26,7 @@ pub fn built_in() -> Vec<BuiltIn> {
         (Toolset::Tax, tax::tools()),
         (Toolset::Host, host::tools()),
         (Toolset::Actions, actions::tools()),
+        (Toolset::Records, records::tools()),
     ];
     let mut all = Vec::new();
     for (toolset, mut tools) in sets {

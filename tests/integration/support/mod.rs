@@ -1,4 +1,5 @@
 mod api;
+pub mod directory;
 pub mod documents;
 mod http;
 pub mod portable;

@@ -1,0 +1,27 @@
+//! Why a look-up gave no record.
+
+use crate::api;
+
+#[derive(Debug, Clone)]
+pub enum Failure {
+    Api(api::Error),
+    /// The reply does not have its documented shape.
+    Shape(String),
+    /// These three hold the whole message.
+    NoMatch(String),
+    Ambiguous(String),
+    /// Too little of the directory could be read to tell.
+    Unsure(String),
+}
+
+impl From<api::Error> for Failure {
+    fn from(error: api::Error) -> Self {
+        Self::Api(error)
+    }
+}
+
+impl From<serde_json::Error> for Failure {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Shape(error.to_string())
+    }
+}

@@ -1,0 +1,284 @@
+//! Finds a record by name: by the API's search where the name is exact, and otherwise by the index.
+
+use futures_util::future::join_all;
+
+use super::{
+    Directory, Failure, Indexes, Page, State, Wanted,
+    candidate::Candidate,
+    index::Index,
+    matching::Match,
+    words::{self, is_filler},
+};
+use crate::{
+    api::{self, CallState, Code, Reply, Request, Slug},
+    util::{json, text},
+};
+
+const MAX_CANDIDATES_SHOWN: usize = 15;
+/// Without a whole index, this many of a name's words are searched for, each by itself.
+const MAX_WORDS_SEARCHED: usize = 3;
+
+pub struct Finder<'a> {
+    pub indexes: &'a Indexes,
+    pub call: &'a CallState,
+}
+
+/// The API's own reply for one record.
+pub struct Found {
+    pub reply: Reply,
+    /// What the name was taken to mean, where it was not exact.
+    pub matched: Option<String>,
+}
+
+/// What is known of a name so far.
+pub(super) struct Sighting {
+    pub directory: Directory,
+    pub found: Match,
+    /// Whether every record that could match has been seen.
+    pub is_whole: bool,
+}
+
+/// Rows from the API's search, and whether it may have more.
+#[derive(Default)]
+pub(super) struct Searched {
+    rows: Vec<Candidate>,
+    is_partial: bool,
+}
+
+/// The outcome of one round trip at most.
+pub(super) enum Glance {
+    Exact(Candidate),
+    /// With the API's search, if that was asked.
+    Unsettled(Option<Searched>),
+}
+
+impl Finder<'_> {
+    pub async fn casino(&self, wanted: &Wanted) -> Result<Found, Failure> {
+        if let Some(reply) = self.by_address(Directory::Casinos, wanted).await? {
+            return Ok(Found { reply, matched: None });
+        }
+        let sighting =
+            self.sight(Directory::Casinos, wanted, self.glance(Directory::Casinos, wanted).await?).await?;
+        self.settle(&sighting, wanted).await.unwrap_or_else(|| Err(no_winner(wanted, "casino", &[&sighting])))
+    }
+
+    pub(super) async fn fetch(&self, directory: Directory, slug: &Slug) -> Result<Reply, Failure> {
+        Ok(self.indexes.api().send(&Request::directory_record(directory.path(), slug), self.call).await?)
+    }
+
+    /// The record, if what was typed is its slug or id.
+    pub(super) async fn by_address(
+        &self,
+        directory: Directory,
+        wanted: &Wanted,
+    ) -> Result<Option<Reply>, Failure> {
+        if let Some((_, slug)) = wanted.surely_in() {
+            return self.fetch(directory, &slug).await.map(Some);
+        }
+        let Some(slug) = wanted.perhaps_slug() else { return Ok(None) };
+        match self.fetch(directory, &slug).await {
+            // An id that is no UUID may be called malformed rather than missing.
+            Err(Failure::Api(api::Error::Api { code: Code::NotFound | Code::InvalidRequest, .. })) => {
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
+        }
+    }
+
+    pub(super) async fn glance(&self, directory: Directory, wanted: &Wanted) -> Result<Glance, Failure> {
+        let (exact, searched) = match self.indexes.warm(directory).filter(|built| built.is_whole) {
+            Some(built) => (built.index.named_exactly(wanted.as_str()), None),
+            None => {
+                let searched = self.search(directory, wanted.name()).await?;
+                let rows = if searched.is_partial { Vec::new() } else { searched.rows.clone() };
+                (Index::of(rows).named_exactly(wanted.as_str()), Some(searched))
+            }
+        };
+        Ok(<[_; 1]>::try_from(exact).map_or(Glance::Unsettled(searched), |[only]| Glance::Exact(only)))
+    }
+
+    pub(super) async fn sight(
+        &self,
+        directory: Directory,
+        wanted: &Wanted,
+        glance: Glance,
+    ) -> Result<Sighting, Failure> {
+        let searched = match glance {
+            Glance::Exact(candidate) => {
+                return Ok(Sighting { directory, found: Match::Exact(candidate), is_whole: true });
+            }
+            Glance::Unsettled(searched) => searched,
+        };
+        let built = self.indexes.get(directory, self.call.time_left() / 2).await;
+        let found = built.as_ref().map_or(Match::None(Vec::new()), |built| built.index.find(wanted.as_str()));
+        let has_whole_index = built.as_ref().is_some_and(|built| built.is_whole);
+        let searched = match searched {
+            Some(searched) => searched,
+            None if has_whole_index && !matches!(found, Match::None(_)) => Searched::default(),
+            // A record may be newer than the index.
+            None => self.search(directory, wanted.name()).await?,
+        };
+        let is_indexed = |row| built.as_ref().is_some_and(|built| built.index.has(row));
+        if has_whole_index && searched.rows.iter().all(is_indexed) {
+            return Ok(Sighting { directory, found, is_whole: true });
+        }
+        let by_word = if has_whole_index { Vec::new() } else { self.search_by_word(directory, wanted).await };
+        // A search that was not cut short has shown every record with that text in its name.
+        let was_seen_whole =
+            by_word.iter().chain([&searched]).any(|search| !search.is_partial && !search.rows.is_empty());
+        let rows = by_word.into_iter().chain([searched]).flat_map(|search| search.rows);
+        let found = match Index::of(rows.chain(found.into_candidates())).find(wanted.as_str()) {
+            Match::Exact(only) | Match::Close(only) if !has_whole_index && !was_seen_whole => {
+                Match::Several(vec![only])
+            }
+            found => found,
+        };
+        Ok(Sighting { directory, found, is_whole: has_whole_index })
+    }
+
+    /// The winner's record, if there is a winner.
+    pub(super) async fn settle(
+        &self,
+        sighting: &Sighting,
+        wanted: &Wanted,
+    ) -> Option<Result<Found, Failure>> {
+        let (candidate, matched) = match &sighting.found {
+            Match::Exact(candidate) => (candidate, None),
+            Match::Close(candidate) => {
+                let caveat = if sighting.is_whole {
+                    ""
+                } else {
+                    " Only part of the directory could be read, so others may match too."
+                };
+                (
+                    candidate,
+                    Some(format!(
+                        "{} was taken to mean {}.{caveat}",
+                        json::quote(wanted.as_str()),
+                        candidate.label()
+                    )),
+                )
+            }
+            Match::Several(_) | Match::None(_) => return None,
+        };
+        Some(self.fetch(sighting.directory, &candidate.slug).await.map(|reply| Found { reply, matched }))
+    }
+
+    async fn search(&self, directory: Directory, text: &str) -> Result<Searched, Failure> {
+        self.search_in(directory, Some(text), None).await
+    }
+
+    async fn search_in(
+        &self,
+        directory: Directory,
+        text: Option<&str>,
+        state: Option<&State>,
+    ) -> Result<Searched, Failure> {
+        let (name, limit) =
+            (if directory == Directory::Casinos { "q" } else { "search" }, directory.page_size());
+        let request = Request::directory_list(
+            directory.path(),
+            &serde_json::json!({name: text, "state": state, "limit": limit}),
+        );
+        let reply = self.indexes.api().send(&request, self.call).await?;
+        let page = Page::of(&reply)?;
+        Ok(Searched { rows: page.candidates(directory).collect(), is_partial: page.may_have_more(limit) })
+    }
+
+    async fn search_by_word(&self, directory: Directory, wanted: &Wanted) -> Vec<Searched> {
+        let typed = wanted.name().split(|c: char| !c.is_alphanumeric()).map(str::to_lowercase);
+        let telling: Vec<_> = typed
+            .filter(|word| word.len() > 2 && !is_filler(word, 1) && *word != wanted.name().to_lowercase())
+            .take(MAX_WORDS_SEARCHED)
+            .collect();
+        join_all(telling.iter().map(|word| self.search(directory, word)))
+            .await
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
+    /// Slugs or ids for what has been typed so far, which may be the start of a name or of a slug.
+    pub async fn suggest(&self, directory: Directory, typed: &str, state: Option<State>) -> Vec<String> {
+        let typed_words = words::words(typed);
+        let built =
+            self.indexes.get(directory, self.call.time_left() / 2).await.filter(|built| built.is_whole);
+        let searched = match built {
+            Some(_) => Index::default(),
+            None => Index::of(
+                self.search_in(directory, text::words(typed).first().map(String::as_str), state.as_ref())
+                    .await
+                    .unwrap_or_default()
+                    .rows,
+            ),
+        };
+        let index = built.as_ref().map_or(&searched, |built| &built.index);
+        // The last word may be unfinished.
+        let begins = |candidate: &&Candidate| {
+            let own = words::words(&candidate.label());
+            candidate.slug.as_str().starts_with(typed)
+                || typed_words.iter().all(|typed| own.iter().any(|word| word.starts_with(typed)))
+        };
+        let mut candidates: Vec<_> =
+            index.records.iter().map(|record| &record.candidate).filter(begins).cloned().collect();
+        if candidates.is_empty() {
+            candidates = Some(index.find(typed))
+                .filter(|found| !matches!(found, Match::None(_)))
+                .map(Match::into_candidates)
+                .unwrap_or_default();
+        }
+        let is_in_state = |candidate: &Candidate| {
+            state.as_ref().is_none_or(|state| {
+                candidate.state.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(state.code()))
+            })
+        };
+        candidates
+            .into_iter()
+            .filter(is_in_state)
+            .map(|candidate| candidate.slug.as_str().to_owned())
+            .collect()
+    }
+}
+
+/// The candidates to choose from, or else the near misses. A partial view never says that there is no match.
+pub(super) fn no_winner(wanted: &Wanted, what: &str, sightings: &[&Sighting]) -> Failure {
+    let name = json::quote(wanted.as_str());
+    let is_whole = sightings.iter().all(|sighting| sighting.is_whole);
+    let (near, fitting): (Vec<&&Sighting>, Vec<_>) =
+        sightings.iter().partition(|sighting| matches!(sighting.found, Match::None(_)));
+    let lines = |sightings: &[&&Sighting]| {
+        let all: Vec<_> = sightings.iter().flat_map(|sighting| sighting.found.candidates()).collect();
+        let mut lines: String =
+            all.iter().take(MAX_CANDIDATES_SHOWN).map(|candidate| candidate.line()).collect();
+        if all.len() > MAX_CANDIDATES_SHOWN {
+            lines +=
+                &format!("…and {} more; adding the city narrows them.\n", all.len() - MAX_CANDIDATES_SHOWN);
+        }
+        lines
+    };
+    let caveat =
+        if is_whole { "" } else { " Only part of the directory could be read, so there may be others." };
+    if !fitting.is_empty() {
+        let how_many = if fitting.iter().flat_map(|sighting| sighting.found.candidates()).count() > 1 {
+            "has several matches"
+        } else {
+            "may mean this one"
+        };
+        return Failure::Ambiguous(format!(
+            "{name} {how_many}.{caveat} Ask which is meant, then call again with its slug or id:\n{}",
+            lines(&fitting)
+        ));
+    }
+    let near = Some(lines(&near))
+        .filter(|lines| !lines.is_empty())
+        .map(|lines| format!(" These are near, but are not it:\n{lines}"))
+        .unwrap_or_default();
+    match is_whole {
+        true => Failure::NoMatch(format!(
+            "No {what} matches {name} (not_found). Check the name, or search the directory.{near}"
+        )),
+        false => Failure::Unsure(format!(
+            "Only part of the directory could be read, so we cannot tell whether it has {name}. Try again in a minute, or give its exact name or its slug.{near}"
+        )),
+    }
+}

@@ -1,0 +1,262 @@
+//! Matches a typed name against the index.
+//!
+//! Every typed word but filler must be found in a record, so a word that contradicts it rules it out.
+//! Of the records that are left, those that match by name and as spelled come first.
+
+use super::{
+    State,
+    candidate::Candidate,
+    index::{Field, Index, MAX_JOINED, MAX_WORDS, Posting, Record},
+    words::{self, is_filler},
+};
+
+const MAX_NEAR_MISSES: usize = 5;
+
+pub enum Match {
+    Exact(Candidate),
+    /// One clear winner, though not as typed.
+    Close(Candidate),
+    /// The best first.
+    Several(Vec<Candidate>),
+    /// With the near misses.
+    None(Vec<Candidate>),
+}
+
+impl Match {
+    pub fn candidates(&self) -> &[Candidate] {
+        match self {
+            Self::Exact(only) | Self::Close(only) => std::slice::from_ref(only),
+            Self::Several(all) | Self::None(all) => all,
+        }
+    }
+
+    pub fn into_candidates(self) -> Vec<Candidate> {
+        self.candidates().to_vec()
+    }
+}
+
+/// How a typed word came to a term.
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    AsSpelled,
+    /// A misspelling or a short form that is long enough to mean little else.
+    Likely,
+    /// Initials, a plural, or a slip in a short word, which need something to bear them out.
+    Possible,
+    /// Three or four letters, which may well be another name: "Pala" is not "Palazzo".
+    FirstLetters,
+}
+
+/// What one record has of the typed words. Each set has a bit for each word.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    found: u16,
+    found_as_spelled: u16,
+    found_in_name: u16,
+    /// The record's own words that were typed.
+    name_words: u16,
+    best_field: Option<Field>,
+    /// A telling word was found, and not just possibly.
+    is_borne_out: bool,
+    has_first_letters: bool,
+}
+
+impl Index {
+    pub fn find(&self, name: &str) -> Match {
+        match <[_; 1]>::try_from(self.named_exactly(name)) {
+            Ok([only]) => return Match::Exact(only),
+            Err(namesakes) if !namesakes.is_empty() => return Match::Several(namesakes),
+            Err(_) => {}
+        }
+        let typed = words::words(name);
+        if typed.len() > MAX_WORDS {
+            return Match::None(Vec::new());
+        }
+        let needed = self.needed_words(&typed);
+        let tallies = self.tally(&typed, needed);
+        let all = || self.records.iter().zip(&tallies).filter(|(_, tally)| tally.found & needed != 0);
+        let rank = |tally: &Tally| {
+            (
+                tally.best_field == Some(Field::Place),
+                tally.found_as_spelled & needed != needed,
+                tally.best_field,
+            )
+        };
+        let mut fitting: Vec<_> = all()
+            .filter(|(record, tally)| tally.found & needed == needed && is_believable(record, tally, needed))
+            .collect();
+        let Some(best) = fitting.iter().map(|(_, tally)| rank(tally)).min() else {
+            let mut near: Vec<_> = all().filter(|(_, tally)| tally.best_field < Some(Field::Place)).collect();
+            near.sort_by_key(|(_, tally)| {
+                (tally.best_field, std::cmp::Reverse((tally.found & needed).count_ones()))
+            });
+            return Match::None(
+                near.iter().take(MAX_NEAR_MISSES).map(|(record, _)| record.candidate.clone()).collect(),
+            );
+        };
+        fitting.retain(|(_, tally)| rank(tally) == best);
+        fitting.sort_by_key(|(record, tally)| {
+            (
+                std::cmp::Reverse(tally.found_in_name.count_ones()),
+                (record.all_words & !tally.name_words).count_ones(),
+            )
+        });
+        match winner(&fitting) {
+            Some(record) => Match::Close(record.candidate.clone()),
+            None => Match::Several(fitting.iter().map(|(record, _)| record.candidate.clone()).collect()),
+        }
+    }
+
+    /// All but filler, which may be misspelled too. A name of nothing but filler needs all of it.
+    fn needed_words(&self, typed: &[String]) -> u16 {
+        let is_misspelled_filler = |word: &str| {
+            word.len() >= 4
+                && self.postings(word).is_empty()
+                && ["casino", "hotel", "resort", "rewards"]
+                    .iter()
+                    .any(|filler| strsim::osa_distance(word, filler) == 1)
+        };
+        // At the end, "in" is Indiana.
+        let is_needed = |at: usize, word: &str| {
+            (at > 0 && at + 1 == typed.len() && word == "in")
+                || !(is_filler(word, at) || is_misspelled_filler(word))
+        };
+        let bits = |test: &dyn Fn(usize, &str) -> bool| {
+            typed
+                .iter()
+                .enumerate()
+                .filter(|(at, word)| test(*at, word))
+                .fold(0, |bits, (at, _)| bits | 1 << at)
+        };
+        Some(bits(&is_needed))
+            .filter(|needed| *needed != 0)
+            .unwrap_or_else(|| bits(&|_, word| word != "the" && word != "and"))
+    }
+
+    fn tally(&self, typed: &[String], needed: u16) -> Vec<Tally> {
+        let mut tallies = vec![Tally::default(); self.records.len()];
+        for start in 0..typed.len() {
+            let (mut term, mut span) = (String::new(), 0_u16);
+            for (at, word) in typed.iter().enumerate().skip(start).take(MAX_JOINED) {
+                term.push_str(word);
+                span |= 1 << at;
+                let mut count = |posting: &Posting, reading| {
+                    tallies
+                        .get_mut(posting.record as usize)
+                        .into_iter()
+                        .for_each(|tally| tally.add(span, needed, posting, reading));
+                };
+                self.read(&term, at == start && span & needed != 0, &mut count);
+            }
+        }
+        tallies
+    }
+
+    /// Gives each posting that the term may mean. Only a single word that the directory lacks may be misspelled.
+    fn read(&self, term: &str, is_one_needed_word: bool, count: &mut impl FnMut(&Posting, Reading)) {
+        let is_a_state = is_one_needed_word && State::try_from(term.to_owned()).is_ok();
+        let mut is_known = is_a_state || term.contains(|c: char| c.is_ascii_digit());
+        for posting in self
+            .postings(term)
+            .iter()
+            .filter(|posting| !posting.is_initials || (is_one_needed_word && !is_a_state))
+        {
+            is_known |= !posting.is_initials;
+            count(posting, if posting.is_initials { Reading::Possible } else { Reading::AsSpelled });
+        }
+        let mut count_words = |postings: &[Posting], reading, only_names: bool| {
+            let words = postings
+                .iter()
+                .filter(|posting| !posting.is_initials && (!only_names || posting.field != Field::Place));
+            words.for_each(|posting| count(posting, reading));
+        };
+        if term.len() >= 4 && !is_a_state {
+            let other_number = term.strip_suffix('s').map_or_else(|| format!("{term}s"), str::to_owned);
+            count_words(
+                self.postings(&other_number),
+                if term.len() >= 6 && !is_known { Reading::Likely } else { Reading::Possible },
+                false,
+            );
+        }
+        if is_known || !is_one_needed_word || term.len() < 3 {
+            return;
+        }
+        for (other, postings) in self.starting_with(term.get(..term.ceil_char_boundary(1)).unwrap_or(term)) {
+            if other.starts_with(term) && other.len() > term.len() + 1 {
+                count_words(
+                    postings,
+                    if term.len() >= 5 { Reading::Likely } else { Reading::FirstLetters },
+                    false,
+                );
+            } else if let Some(slips) = slips(term, other) {
+                // "Atlanta" is two slips from "Atlantic", so a place is allowed only one.
+                count_words(
+                    postings,
+                    if term.len() >= 6 { Reading::Likely } else { Reading::Possible },
+                    slips > 1,
+                );
+            }
+        }
+    }
+}
+
+impl Tally {
+    fn add(&mut self, span: u16, needed: u16, posting: &Posting, reading: Reading) {
+        self.found |= span;
+        self.name_words |= posting.name_words;
+        if reading == Reading::AsSpelled {
+            self.found_as_spelled |= span;
+        }
+        if posting.name_words != 0 {
+            self.found_in_name |= span;
+        }
+        if span & needed != 0 {
+            self.best_field = Some(self.best_field.map_or(posting.field, |best| best.min(posting.field)));
+            self.is_borne_out |=
+                posting.field != Field::Place && matches!(reading, Reading::AsSpelled | Reading::Likely);
+            self.has_first_letters |= reading == Reading::FirstLetters;
+        }
+    }
+}
+
+/// How many slips of the finger turn one word into the other, if few enough for a word of its length.
+fn slips(typed: &str, known: &str) -> Option<usize> {
+    let most = if typed.len() >= 7 && typed.chars().last() == known.chars().last() { 2 } else { 1 };
+    if typed.len().abs_diff(known.len()) > most {
+        return None;
+    }
+    // One other letter makes another short word, as in "Mill" and "Mile". Swapped or doubled letters do not.
+    let has_same_letters =
+        || typed.chars().all(|c| known.contains(c)) && known.chars().all(|c| typed.contains(c));
+    Some(strsim::osa_distance(typed, known))
+        .filter(|slips| *slips <= most && (typed.len() >= 5 || has_same_letters()))
+}
+
+/// A merely possible reading counts only if it is of the whole name. A few first letters need a place as well.
+fn is_believable(record: &Record, tally: &Tally, needed: u16) -> bool {
+    let is_all_of_the_name = record.telling_words & !tally.name_words == 0;
+    match tally.best_field {
+        Some(Field::Place) => tally.found_as_spelled & needed == needed,
+        _ => {
+            tally.is_borne_out
+                || (is_all_of_the_name && (!tally.has_first_letters || needed.count_ones() > 1))
+        }
+    }
+}
+
+/// The only record left, or the one whose whole name was typed where no other has more of the typed words.
+fn winner<'a>(fitting: &[(&'a Record, &Tally)]) -> Option<&'a Record> {
+    let is_whole = |(record, tally): &(&Record, &Tally)| record.all_words & !tally.name_words == 0;
+    match fitting {
+        // A city alone names a casino only if the casino's name has it.
+        [(only, tally)] => {
+            (tally.best_field != Some(Field::Place) || tally.found_in_name != 0).then_some(only)
+        }
+        [first, second, ..] => {
+            let is_tied =
+                is_whole(second) && second.1.found_in_name.count_ones() == first.1.found_in_name.count_ones();
+            (is_whole(first) && !is_tied).then_some(first.0)
+        }
+        [] => None,
+    }
+}

@@ -1,0 +1,161 @@
+//! Finds a program, which people also name by its brand or by a casino that has it.
+
+use futures_util::future::{OptionFuture, join_all};
+use serde::Deserialize;
+
+use super::{
+    Directory, Failure, Finder, Found, Wanted,
+    candidate::Candidate,
+    lookup::{Glance, Sighting, no_winner},
+    matching::Match,
+    words,
+};
+use crate::{
+    api::{Reply, Slug},
+    util::json,
+};
+
+/// To see whether more casinos than this share a program would take too many requests, so their brand must show it.
+const MAX_CASINOS_FETCHED: usize = 30;
+
+impl Finder<'_> {
+    pub async fn program(&self, wanted: &Wanted) -> Result<Found, Failure> {
+        if let Some(reply) = self.by_address(Directory::Programs, wanted).await? {
+            return Ok(Found { reply, matched: None });
+        }
+        let programs =
+            self.sight(Directory::Programs, wanted, self.glance(Directory::Programs, wanted).await?).await?;
+        if let Some(found) = self.settle(&programs, wanted).await {
+            return found;
+        }
+        let casinos = async {
+            self.sight(Directory::Casinos, wanted, self.glance(Directory::Casinos, wanted).await?).await
+        };
+        let Some(casinos) = OptionFuture::from(matches!(programs.found, Match::None(_)).then_some(casinos))
+            .await
+            .and_then(Result::ok)
+        else {
+            return Err(no_winner(wanted, "rewards program", &[&programs]));
+        };
+        match self.shared_program(&casinos, wanted).await {
+            Some(found) => found,
+            None if matches!(casinos.found, Match::Several(_)) => {
+                Err(match no_winner(wanted, "rewards program", &[&casinos]) {
+                    Failure::Ambiguous(list) => Failure::Ambiguous(format!(
+                        "No program has that name, but casinos do, so use get_casino. {list}"
+                    )),
+                    other => other,
+                })
+            }
+            None => Err(no_winner(wanted, "rewards program", &[&programs])),
+        }
+    }
+
+    /// A casino or a program, where what is wanted of either is its tier ladder.
+    pub async fn ladder(&self, wanted: &Wanted) -> Result<Found, Failure> {
+        if let Some((directory, slug)) = wanted.surely_in() {
+            return Ok(Found { reply: self.fetch(directory, &slug).await?, matched: None });
+        }
+        // Everything that the text may be is asked at once, so that an exact name takes two round trips.
+        let (as_casino, as_program, casinos, programs) = tokio::join!(
+            self.by_address(Directory::Casinos, wanted),
+            self.by_address(Directory::Programs, wanted),
+            self.glance(Directory::Casinos, wanted),
+            self.glance(Directory::Programs, wanted),
+        );
+        if let Some(reply) = [as_casino, as_program].into_iter().flatten().flatten().next() {
+            return Ok(Found { reply, matched: None });
+        }
+        let (casinos, programs) = match (casinos?, programs) {
+            (Glance::Exact(exact), _) | (_, Ok(Glance::Exact(exact))) => {
+                return Ok(Found { reply: self.fetch(exact.directory, &exact.slug).await?, matched: None });
+            }
+            (casinos, programs) => tokio::try_join!(
+                self.sight(Directory::Casinos, wanted, casinos),
+                self.sight(Directory::Programs, wanted, programs?)
+            )?,
+        };
+        self.choose(&casinos, &programs, wanted)
+            .await
+            .unwrap_or_else(|| Err(no_winner(wanted, "casino or rewards program", &[&casinos, &programs])))
+    }
+
+    async fn choose(
+        &self,
+        casinos: &Sighting,
+        programs: &Sighting,
+        wanted: &Wanted,
+    ) -> Option<Result<Found, Failure>> {
+        let names_a_program = words::words(wanted.as_str())
+            .iter()
+            .any(|word| ["rewards", "club", "card", "program"].contains(&word.as_str()));
+        match (&casinos.found, &programs.found) {
+            (Match::Exact(_), _) | (Match::Close(_), Match::None(_)) => self.settle(casinos, wanted).await,
+            (_, Match::Exact(_)) | (Match::None(_), _) => self.settle(programs, wanted).await,
+            (_, Match::Close(_)) if names_a_program => self.settle(programs, wanted).await,
+            // "Wynn" may match a casino and a program. It is one answer only if that is the casino's own program.
+            (Match::Close(_), _) => self.settle(casinos, wanted).await.filter(|found| {
+                let is_listed =
+                    |id: Slug| programs.found.candidates().iter().any(|program| program.slug == id);
+                found.as_ref().map_or(true, |found| program_of(&found.reply).is_some_and(is_listed))
+            }),
+            (Match::Several(several), Match::Close(program)) if several.len() > MAX_CASINOS_FETCHED => {
+                OptionFuture::from(
+                    several
+                        .iter()
+                        .all(|casino| has_brand_of(casino, program))
+                        .then(|| self.settle(programs, wanted)),
+                )
+                .await?
+            }
+            (Match::Several(_), _) => self.shared_program(casinos, wanted).await,
+        }
+    }
+
+    /// The program that every matching casino has, if they all have the same one.
+    async fn shared_program(&self, casinos: &Sighting, wanted: &Wanted) -> Option<Result<Found, Failure>> {
+        let all = match &casinos.found {
+            Match::None(_) => return None,
+            Match::Several(several) if !casinos.is_whole || several.len() > MAX_CASINOS_FETCHED => {
+                return None;
+            }
+            found => found.candidates(),
+        };
+        let records = join_all(all.iter().map(|casino| self.fetch(Directory::Casinos, &casino.slug))).await;
+        let mut ids = records.iter().map(|record| program_of(record.as_ref().ok()?));
+        let id = ids.next()??;
+        if !ids.all(|other| other.as_ref() == Some(&id)) {
+            return None;
+        }
+        let name = json::quote(wanted.as_str());
+        let matched = Some(match all {
+            [only] => format!("{name} was taken to mean the program of {}.", only.label()),
+            _ => format!("{name} matches {} casinos, which all have this program.", all.len()),
+        });
+        Some(self.fetch(Directory::Programs, &id).await.map(|reply| Found { reply, matched }))
+    }
+}
+
+fn has_brand_of(casino: &Candidate, program: &Candidate) -> bool {
+    casino
+        .brand
+        .as_ref()
+        .zip(program.brand.as_ref())
+        .is_some_and(|(own, programs)| words::has_words(programs, own))
+}
+
+fn program_of(casino: &Reply) -> Option<Slug> {
+    #[derive(Deserialize)]
+    struct Envelope {
+        data: Casino,
+    }
+    #[derive(Deserialize)]
+    struct Casino {
+        rewards_program: Program,
+    }
+    #[derive(Deserialize)]
+    struct Program {
+        id: Slug,
+    }
+    serde_json::from_str::<Envelope>(casino.json()).ok().map(|envelope| envelope.data.rewards_program.id)
+}

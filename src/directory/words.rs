@@ -1,0 +1,83 @@
+//! A name as its words, folded in the same way for what is typed and for what the directory has.
+
+use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
+
+use crate::util::text::WordSet;
+
+/// Words that people add to a name or leave out of it freely.
+pub static FILLER: WordSet = WordSet::new(
+    "the and a at in on of near my casino casinos hotel hotels resort resorts spa suites gaming gambling hall strip \
+     card cards club rewards reward program loyalty players player membership",
+);
+
+/// The usual abbreviations in U.S. place names, and numbers as words.
+const SPELLINGS: [(&str, &str); 26] = [
+    ("st", "saint"),
+    ("ste", "sainte"),
+    ("ft", "fort"),
+    ("mt", "mount"),
+    ("mtn", "mountain"),
+    ("pt", "point"),
+    ("pointe", "point"),
+    ("intl", "international"),
+    ("natl", "national"),
+    ("harbour", "harbor"),
+    ("centre", "center"),
+    ("ctr", "center"),
+    ("spgs", "springs"),
+    ("hts", "heights"),
+    ("n", "and"),
+    ("philly", "philadelphia"),
+    ("one", "1"),
+    ("two", "2"),
+    ("three", "3"),
+    ("four", "4"),
+    ("five", "5"),
+    ("six", "6"),
+    ("seven", "7"),
+    ("eight", "8"),
+    ("nine", "9"),
+    ("ten", "10"),
+];
+
+/// Without case, accents or punctuation, and with abbreviations spelled out.
+pub fn words(text: &str) -> Vec<String> {
+    let mut spaced = String::with_capacity(text.len());
+    for c in text.nfkd().filter(|c| !is_combining_mark(*c)) {
+        let follows_an_initial =
+            spaced.chars().rev().nth(1).is_none_or(|before| before == ' ' || before == '.');
+        match c {
+            '\'' | '’' | '‘' | 'ʻ' | 'ʼ' | '`' | '´' | '®' => {}
+            '&' | '+' => spaced.push_str(" and "),
+            // "I.P." is one word, and "St.Louis" two.
+            '.' if follows_an_initial => spaced.push('.'),
+            _ if c.is_alphanumeric() => spaced.extend(c.to_lowercase()),
+            _ => spaced.push(' '),
+        }
+    }
+    let spelled = |word: String| {
+        SPELLINGS.iter().find(|(short, _)| *short == word).map_or(word, |(_, full)| (*full).to_owned())
+    };
+    spaced.split(' ').map(|word| word.replace('.', "")).filter(|word| !word.is_empty()).map(spelled).collect()
+}
+
+/// What two spellings of one whole name have in common.
+pub fn whole(words: &[String]) -> String {
+    words
+        .iter()
+        .skip(usize::from(words.len() > 1 && words.first().is_some_and(|first| first == "the")))
+        .map(String::as_str)
+        .collect()
+}
+
+/// "Resorts" is filler in "Wynn Resorts", and the name itself in "Resorts World".
+pub fn is_filler(word: &str, position: usize) -> bool {
+    FILLER.has(word) && !(position == 0 && word == "resorts")
+}
+
+/// Whether `field` has all of `wanted`, as whole words side by side: "vegas" is in "Las Vegas".
+pub fn has_words(field: &str, wanted: &str) -> bool {
+    let (field, wanted) = (words(field), words(wanted));
+    whole(&field) == whole(&wanted)
+        || (!wanted.is_empty() && field.windows(wanted.len()).any(|run| run == wanted))
+}

@@ -1,0 +1,175 @@
+//! Casinos and programs by name, as people type them.
+
+use futures_util::future::join_all;
+
+use crate::support::{directory::*, *};
+
+fn index_requests(api: &Api) -> usize {
+    api.seen().iter().filter(|seen| seen.target == "/v1/casinos?limit=100").count()
+}
+
+#[tokio::test]
+async fn a_hundred_typed_names_are_all_right() {
+    for (count, page_size) in [(Count::Total, 100), (Count::PageLength, 25), (Count::Absent, 7)] {
+        let api = Directory { count, page_size, ..Directory::of_real_names() }.start().await;
+        let mut server = api.launch().stdio().await;
+        let mut missed = Vec::new();
+        for row in data_lines(include_str!("support/typed_names.txt")) {
+            let answer = server.call("get_casino", json!({"slug": row[0]})).await;
+            let is_right = match (row[1], row[1].strip_prefix('?')) {
+                ("-", _) => answer.is_error() && answer.error().contains("not_found"),
+                (_, Some(among)) => {
+                    answer.is_error() && answer.error().contains("several") && answer.error().contains(among)
+                }
+                (name, None) => !answer.is_error() && answer.json()["data"]["name"] == name,
+            };
+            missed.extend(
+                (!is_right).then(|| format!("{}: {}", row[0], answer.result()["content"][0]["text"])),
+            );
+        }
+        assert!(missed.is_empty(), "{count:?}: {missed:#?}");
+        assert!(index_requests(&api) == 1 && api.seen().iter().all(|seen| seen.key().is_none()));
+    }
+}
+
+#[tokio::test]
+async fn an_exact_name_takes_two_requests_and_an_inexact_one_says_what_it_matched() {
+    let api = Directory::of_real_names().start().await;
+    let mut server = api.launch().stdio().await;
+    assert_eq!(api.count(), 0);
+    assert!(server.call("get_casino", json!({"slug": "Mohegan Sun"})).await.json().get("matched").is_none());
+    assert_eq!(api.count(), 2);
+    let inexact = server.call("get_casino", json!({"slug": "Ceasars Palace"})).await.json();
+    assert_has(inexact["matched"].as_str().unwrap(), &["Ceasars Palace", "Caesars Palace, Las Vegas, NV"]);
+    assert_has(
+        server.call("get_casino", json!({"slug": "Wynn Macau"})).await.error(),
+        &["not_found", "Wynn Las Vegas"],
+    );
+    assert_has(
+        server.call("get_casino", json!({"slug": "Harrah's Cherokee"})).await.error(),
+        &["Casino Resort", "Valley River"],
+    );
+}
+
+#[tokio::test]
+async fn a_crowd_of_misses_builds_the_index_once_and_it_lasts_for_the_cache_ttl() {
+    let directory = Directory::of_size(2000, 0);
+    let api = Api::start(move |seen| directory.answer(seen).after(20)).await;
+    let server = api.launch().args(&["--cache-ttl", "6"]).http().await;
+    let find = async |number: usize| {
+        server.call_as(&key(number), "get_casino", json!({"slug": format!("Madeup {number}")})).await.json()
+    };
+    for (number, found) in join_all((1950..2000).map(find)).await.iter().enumerate() {
+        assert_eq!(found["data"]["name"], format!("Made Up {} Casino", 1950 + number));
+    }
+    assert_eq!(
+        (index_requests(&api), api.seen().iter().filter(|seen| seen.target.contains("offset")).count()),
+        (1, 19)
+    );
+    pause(6100).await;
+    find(7).await;
+    assert_eq!(index_requests(&api), 2);
+}
+
+#[tokio::test]
+async fn without_a_whole_index_the_search_is_used_and_nothing_is_claimed() {
+    for broken in ["/v1/casinos?limit=100", "offset=100"] {
+        let directory = Directory::of_real_names();
+        let api = Api::start(move |seen| {
+            if seen.target.ends_with(broken) { Reply::gateway(500) } else { directory.answer(seen) }
+        })
+        .await;
+        let mut server = api.launch().stdio().await;
+        let found = server.call("get_casino", json!({"slug": "Pechanga Temecula"})).await.json();
+        assert_has(&found.to_string(), &["Pechanga Resort Casino", "others may match"]);
+        let missing = server.call("get_casino", json!({"slug": "Petchanga"})).await;
+        assert!(missing.error().contains("cannot tell") && !missing.error().contains("not_found"));
+    }
+}
+
+#[tokio::test]
+async fn a_program_is_found_by_its_brand_or_its_casinos_and_namesakes_show_their_property() {
+    let mut server = Launch::demo().stdio().await;
+    for asked in ["Amber Mesa", "mesa rewards card", "Amber Mesa Lakeside"] {
+        assert_eq!(
+            server.call("get_rewards_program", json!({"id": asked})).await.json()["data"]["program_name"],
+            "Mesa Rewards",
+            "{asked}"
+        );
+    }
+    let own_wording = server.call("get_casino", json!({"slug": "Amber Mesa Resort, Las Vegas, NV"})).await;
+    assert_eq!(own_wording.json()["data"]["name"], "Amber Mesa Resort");
+
+    let namesake = |id, property| json!({"id": id, "program_name": "Players Club", "property": property});
+    let api = Directory {
+        programs: vec![namesake("a", "North Lodge"), namesake("b", "South Lodge")],
+        ..Directory::of_size(0, 0)
+    }
+    .start()
+    .await;
+    let mut server = api.launch().stdio().await;
+    assert_has(
+        server.call("get_rewards_program", json!({"id": "Players Club"})).await.error(),
+        &["North Lodge: id a", "South Lodge: id b"],
+    );
+    assert_eq!(
+        server.call("get_rewards_program", json!({"id": "South Lodge players club"})).await.json()["data"]["id"],
+        "b"
+    );
+}
+
+#[tokio::test]
+async fn the_readmes_three_questions_work_as_worded() {
+    let mut server = Launch::demo().stdio().await;
+    let compared =
+        server.call("compare_programs", json!({"programs": ["Amber Mesa", "Lantern Circle"]})).await.json();
+    assert_eq!(column(&compared["programs"], "program"), ["Mesa Rewards", "Lantern Circle"]);
+    assert_has(server.call("account_overview", json!({})).await.text(), &["Copper", "31250"]);
+    assert_has(server.call("tax_year_summary", json!({"tax_year": 2025})).await.text(), &["8400", "1440"]);
+}
+
+#[tokio::test]
+async fn resources_and_completion_match_in_the_same_way() {
+    let api = Directory::of_real_names().start().await;
+    let mut server = api.launch().stdio().await;
+    let read = server.request("resources/read", json!({"uri": "loyaltyvip://casinos/Belagio"})).await;
+    assert_has(&read.result().to_string(), &["Bellagio, Las Vegas"]);
+    for typed in ["Belagio", "bell", "Bellagio Las V"] {
+        let params = json!({"ref": {"type": "ref/prompt", "name": "prepare_trip"}, "argument": {"name": "casino", "value": typed}});
+        assert_eq!(
+            server.request("completion/complete", params).await.result()["completion"]["values"],
+            json!(["c-00000000"]),
+            "{typed}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn someone_who_needs_help_gets_the_helpline_and_the_limits_and_nothing_else() {
+    let reference = "Actions: `tier_status`, `list_host_offers`, `self_exclude`\n\n## POST /v1/rg\n\n- `set_loss_limit`: Sets a limit";
+    let mut server = Launch::at("http://127.0.0.1:9").file("--reference", reference).spawn();
+    let instructions = server.ask(handshake("2025-11-25")).await.result()["instructions"].to_string();
+    let help = ["1-800-MY-RESET", "self_exclude", "rg_set_loss_limit"];
+    assert_has(&instructions, &help);
+    assert_has(server.call("responsible_gaming", json!({})).await.text(), &help);
+    assert_has(server.call("responsible_gaming", json!({"action": "made_up"})).await.error(), &help);
+    for query in [
+        "I have a gambling problem and need help",
+        "my husband can’t stop going to the casino",
+        "I blew the rent on slots",
+        "mom is lying about her casino trips",
+        "how do I get my host to stop sending offers, I am trying to quit",
+        "ban me",
+    ] {
+        let found = server.call("find_actions", json!({"query": query})).await;
+        assert_has(found.text(), &help);
+        assert!(["host", "offer", "tier"].iter().all(|word| !found.text().contains(word)), "{query}");
+    }
+    assert!(
+        !server
+            .call("find_actions", json!({"query": "help me see my tier status"}))
+            .await
+            .text()
+            .contains("1-800")
+    );
+}

@@ -1,0 +1,168 @@
+//! `query_records`.
+
+use serde_json::Value;
+
+use crate::support::{directory::*, *};
+
+fn forms(rows: &[String]) -> Reply {
+    Reply::raw(200, format!(r#"{{"data":{{"success":true,"years":[2025],"forms":[{}]}}}}"#, rows.join(",")))
+}
+
+/// A whole number of units as a decimal with this many places. The sums here are checked with integers alone.
+fn decimal(units: i128, places: u32) -> String {
+    let (sign, one) = (if units < 0 { "-" } else { "" }, 10_i128.pow(places));
+    let fraction =
+        if places == 0 { String::new() } else { format!(".{:01$}", units.abs() % one, places as usize) };
+    format!("{sign}{}{fraction}", units.abs() / one)
+}
+
+#[tokio::test]
+async fn totals_by_casino_over_three_thousand_forms_take_one_request_and_under_2_kb() {
+    let cents = |n: i128| 120_010 + n * 7919 % 900_000;
+    let rows: Vec<_> = (0..3000)
+        .map(|n| {
+            format!(r#"{{"casino":{{"name":"Made-up Casino {}"}},"won":{}}}"#, n % 12, decimal(cents(n), 2))
+        })
+        .collect();
+    let api = Api::always(forms(&rows)).await;
+    let mut server = api.launch().stdio().await;
+    let answer = server
+        .call("query_records", json!({"tool": "list_w2g", "group_by": ["casino.name"], "sum": ["won"]}))
+        .await;
+    assert!(api.count() == 1 && answer.text().len() < 2000);
+    for casino in 0..12 {
+        let sum = decimal((0..3000).filter(|n| n % 12 == casino).map(cents).sum(), 2);
+        assert_has(
+            answer.text(),
+            &[&format!(r#""Made-up Casino {casino}","count":250,"sum":{{"won":{sum}}}"#)],
+        );
+    }
+    assert_has(answer.text(), &[r#""rows_read":3000,"rows_matched":3000"#, r#""not_summed":{"won":0}"#]);
+    assert_has(
+        server.call("list_w2g", json!({})).await.json()["truncated"]["note"].as_str().unwrap(),
+        &["query_records"],
+    );
+    assert_has(
+        &server.request("prompts/get", json!({"name": "prepare_tax_season"})).await.0.to_string(),
+        &["query_records"],
+    );
+}
+
+#[tokio::test]
+async fn any_sum_equals_one_made_with_integers() {
+    let amounts = |case: usize| {
+        let mut random = fastrand::Rng::with_seed(2026 + case as u64);
+        (0..random.usize(1..40))
+            .map(|_| {
+                (
+                    random.i128(-(10_i128.pow(24))..10_i128.pow(24)) >> random.u32(..78),
+                    random.u32(..9),
+                    random.u8(..3),
+                )
+            })
+            .collect::<Vec<_>>()
+    };
+    let written = |(units, places, form): &(i128, u32, u8)| match form {
+        0 => format!(r#"{{"n":{}}}"#, decimal(*units, *places)),
+        1 => format!(r#"{{"n":" {}"}}"#, decimal(*units, *places)),
+        _ => format!(r#"{{"n":{units}e-{places}}}"#),
+    };
+    let api =
+        Api::start(move |seen| forms(&amounts(seen.number).iter().map(written).collect::<Vec<_>>())).await;
+    let mut server = api.launch().stdio().await;
+    for case in 0..300 {
+        let places = amounts(case).iter().map(|(_, places, _)| *places).max().unwrap();
+        let sum = amounts(case).iter().map(|(units, own, _)| units * 10_i128.pow(places - own)).sum();
+        let answer =
+            server.call("query_records", json!({"tool": "list_w2g", "path": "data.forms", "sum": "n"})).await;
+        let got = answer.text().split_once(r#""sum":{"n":"#).unwrap().1.split('}').next().unwrap();
+        let trimmed = |number: &str| {
+            if number.contains('.') {
+                number.trim_end_matches('0').trim_end_matches('.').to_owned()
+            } else {
+                number.to_owned()
+            }
+        };
+        assert_eq!(trimmed(got), trimmed(&decimal(sum, places)), "case {case}");
+    }
+}
+
+#[tokio::test]
+async fn rows_are_filtered_sorted_cut_to_fields_and_paged() {
+    let rows = json!([
+        {"id": 1, "at": "North", "day": "2025-12-31T22:00:00Z", "won": "900"},
+        {"id": 2, "at": "South", "day": "2026-01-01", "won": 1200.5},
+        {"id": 3, "at": "northwest", "day": "2025-02-01", "won": "1,000"},
+        {"id": 4, "at": null, "day": "2024-05-05", "won": 1e300},
+    ]);
+    let api = Api::always(Reply::json(json!({"data": rows}))).await;
+    let mut server = api.launch().stdio().await;
+    let mut ask = async |mut query: Value| {
+        query["tool"] = "get_trips".into();
+        server.call("query_records", query).await
+    };
+    for (field, op, value, want) in [
+        ("at", "eq", json!("north"), vec![1]),
+        ("at", "ne", json!(null), vec![1, 2, 3]),
+        ("at", "contains", json!("WEST"), vec![3]),
+        ("day", "starts_with", json!(2025), vec![1, 3]),
+        ("day", "le", json!("2025-12-31"), vec![1, 3, 4]),
+        ("day", "gt", json!(2025), vec![2]),
+        ("won", "ge", json!("1000"), vec![2]),
+        ("won", "lt", json!(1200.5), vec![1]),
+    ] {
+        let found = ask(json!({"where": [{"field": field, "op": op, "value": value}], "fields": ["id"]}))
+            .await
+            .json();
+        assert_eq!(found["rows"], want.iter().map(|id| json!({"id": id})).collect::<Value>(), "{field} {op}");
+    }
+    let summed = ask(json!({"sum": ["won"]})).await.json();
+    assert_eq!(json!([summed["sum"], summed["not_summed"]]), json!([{"won": 2100.5}, {"won": 2}]));
+    let page = ask(json!({"sort": "-day", "fields": ["id"], "limit": 2, "offset": 1})).await.json();
+    assert_eq!(json!([page["rows"], page["truncated"]["next_offset"]]), json!([[{"id": 1}, {"id": 3}], 3]));
+    assert_has(ask(json!({"sum": ["winnings"]})).await.error(), &["`winnings`", "id, at, day, won"]);
+    assert_has(ask(json!({"path": "forms"})).await.error(), &["Its lists are: data"]);
+}
+
+#[tokio::test]
+async fn it_runs_no_write_no_hidden_tool_and_not_itself() {
+    let api = Api::always(Reply::json(json!({"data": [{"a": 1}]}))).await;
+    let mut server = api.launch().args(&["--toolsets", "records,actions,tax"]).stdio().await;
+    for (tool, arguments, why) in [
+        ("tax_generate_summary", json!({"tax_year": 2025}), "only tools that read"),
+        ("player_action", json!({"action": "made_up"}), "only tools that read"),
+        ("query_records", json!({"tool": "list_w2g"}), "only tools that read"),
+        ("get_trips", json!({}), "not enabled"),
+        ("player_action", json!({"action": "list_trips"}), "not enabled"),
+    ] {
+        assert_has(
+            server.call("query_records", json!({"tool": tool, "arguments": arguments})).await.error(),
+            &[why],
+        );
+    }
+    assert_eq!(api.count(), 0);
+    server
+        .call("query_records", json!({"tool": "player_action", "arguments": {"action": "list_w2g"}}))
+        .await
+        .text();
+}
+
+#[tokio::test]
+async fn a_paged_source_is_read_whole_and_a_partial_one_is_said_to_be() {
+    let api = Directory { page_size: 30, ..Directory::of_size(146, 250) }.start().await;
+    let mut server = api.launch().stdio().await;
+    let casinos =
+        server.call("query_records", json!({"tool": "search_casinos", "group_by": ["state"]})).await.json();
+    assert_eq!((&casinos["groups"], casinos.get("partial")), (&json!([{"state": "NV", "count": 146}]), None));
+    assert!(server.call("query_records", json!({"tool": "list_rewards_programs", "limit": 0})).await.json()["partial"].is_string());
+    for reply in
+        [json!({"data": [{"a": 1}], "count": 9}), json!({"data": {"rows": [{"a": 1}], "has_more": true}})]
+    {
+        let answer = Api::always(Reply::json(reply))
+            .await
+            .launch()
+            .call("query_records", json!({"tool": "list_trips", "sum": ["a"]}))
+            .await;
+        assert_has(answer.json()["partial"].as_str().unwrap(), &["more rows"]);
+    }
+}
