@@ -12,8 +12,10 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --system --uid 10001 --create-home mcp
 COPY --from=build /source/target/release/loyaltyvip-mcp /usr/local/bin/
+COPY packaging/entrypoint.sh /usr/local/bin/
 USER 10001
-ENV LOYALTYVIP_LISTEN=0.0.0.0:8080 LOYALTYVIP_LOG_FORMAT=json
+# Load balancers commonly keep an idle connection for 60 s.
+ENV LOYALTYVIP_LOG_FORMAT=json LOYALTYVIP_IDLE_TIMEOUT=75
 EXPOSE 8080
-ENTRYPOINT ["loyaltyvip-mcp"]
+ENTRYPOINT ["entrypoint.sh"]
 CMD ["http"]

@@ -5,11 +5,15 @@ use std::{
     time::{Duration, Instant},
 };
 
+use tokio::time::Instant as Deadline;
+
 use super::{Error, Reply};
 
 const MAX_BYTES: u64 = 16 << 20;
 /// What an entry costs beyond its text, so that many tiny ones are bounded too.
 const ENTRY_OVERHEAD: usize = 512;
+
+const MUCH_MORE_TIME: Duration = Duration::from_secs(1);
 
 pub struct Cache {
     ttl: Duration,
@@ -22,7 +26,14 @@ impl Cache {
     }
 
     /// Concurrent misses share one `fetch` and its outcome, also where that may not be kept.
-    pub async fn get<F>(&self, target: &str, fetch: impl FnOnce() -> F) -> Result<Reply, Error>
+    ///
+    /// A failure is not taken over from a caller who had less time, such as a completion.
+    pub async fn get<F>(
+        &self,
+        target: &str,
+        deadline: Deadline,
+        fetch: impl Fn() -> F,
+    ) -> Result<Reply, Error>
     where
         F: Future<Output = Result<Reply, Error>>,
     {
@@ -30,14 +41,21 @@ impl Cache {
             return fetch().await;
         }
         let entries = self.entries.get_or_init(|| self.build());
-        // moka stores an `Ok` and only shares an `Err`, so what must not be kept travels as an `Err`.
-        let keepable = async {
-            match fetch().await {
-                Ok(reply) if reply.max_age != Some(0) => Ok(reply),
-                other => Err(other),
+        loop {
+            // moka stores an `Ok` and only shares an `Err`, so what must not be kept travels as an `Err`.
+            let keepable = async {
+                match fetch().await {
+                    Ok(reply) if reply.max_age != Some(0) => Ok(reply),
+                    other => Err((other, deadline)),
+                }
+            };
+            match entries.try_get_with_by_ref(target, keepable).await.map_err(Arc::unwrap_or_clone) {
+                Ok(reply) => return Ok(reply),
+                Err((Err(error), their_deadline))
+                    if error.may_pass() && their_deadline + MUCH_MORE_TIME < deadline => {}
+                Err((outcome, _)) => return outcome,
             }
-        };
-        entries.try_get_with_by_ref(target, keepable).await.or_else(Arc::unwrap_or_clone)
+        }
     }
 
     fn build(&self) -> moka::future::Cache<String, Reply> {

@@ -14,6 +14,7 @@ pub struct CallState {
     pub(super) deadline: Instant,
     timeout: Duration,
     pub(super) may_retry: bool,
+    pub(super) writes_may_wait: bool,
     waits: Option<UnboundedSender<Duration>>,
     trace: Mutex<Trace>,
 }
@@ -41,6 +42,7 @@ impl CallState {
             deadline: Instant::now() + timeout,
             timeout,
             may_retry: true,
+            writes_may_wait: true,
             waits: None,
             trace: Mutex::default(),
         }
@@ -54,6 +56,11 @@ impl CallState {
     /// For work that has a way round a failure, and so should not wait one out.
     pub fn without_retries(self) -> Self {
         Self { may_retry: false, ..self }
+    }
+
+    /// Where a cancellation may never reach us, a write must not wait to be sent: it might go out after one.
+    pub fn cancellable(self, hears_of_cancelling: bool) -> Self {
+        Self { writes_may_wait: hears_of_cancelling, ..self }
     }
 
     pub fn time_left(&self) -> Duration {

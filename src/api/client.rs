@@ -17,6 +17,7 @@ use super::{
     cache::Cache,
     error::MAX_REPLY_BYTES,
     http::{self, root_cause},
+    idempotency::{IdempotencyKey, WriteKeys},
     reply, retry,
     standing::Standings,
 };
@@ -32,6 +33,7 @@ pub struct Client {
     cache: Cache,
     retries: retry::Policy,
     standings: Standings,
+    write_keys: WriteKeys,
     large_replies: Semaphore,
 }
 
@@ -43,6 +45,7 @@ impl Client {
             cache: Cache::new(cache_ttl),
             retries: retry::Policy::new(),
             standings: Standings::new(),
+            write_keys: WriteKeys::new(),
             large_replies: Semaphore::new(LARGE_REPLIES_MEMORY),
         }
     }
@@ -66,8 +69,10 @@ impl Client {
         if !request.cached {
             return fetch(None).await;
         }
-        let shared =
-            Box::pin(timeout_at(call.deadline, self.cache.get(&request.target, move || fetch(None))));
+        let shared = Box::pin(timeout_at(
+            call.deadline,
+            self.cache.get(&request.target, call.deadline, move || fetch(None)),
+        ));
         shared.await.unwrap_or(Err(Error::TimedOut))
     }
 
@@ -78,24 +83,35 @@ impl Client {
         call: &CallState,
     ) -> Result<Reply, Error> {
         let is_read = request.effect == Effect::Read;
-        let write = request.idempotency_key.as_ref().filter(|_| !is_read);
-        let mut in_doubt = false;
+        let choose = |(digest, given): &(_, Option<_>)| {
+            self.write_keys.choose(given.as_ref(), *digest, key).ok_or(Error::KeyOfAnotherWrite)
+        };
+        let chosen = request.write.as_ref().map(choose).transpose()?;
+        let write = chosen.as_ref().map(|chosen| &chosen.key);
+        let may_be_a_repeat = request.write.as_ref().is_some_and(|(_, given)| given.is_some());
+        let mut in_doubt = chosen.as_ref().is_some_and(|chosen| chosen.was_given_back);
+        call.note_doubt(write.filter(|_| in_doubt));
+        let may_wait = call.may_retry && (is_read || call.writes_may_wait);
         let mut retries = 0;
         self.retries.count_request();
         loop {
-            self.wait_out_throttle(key, call).await?;
+            self.wait_out_throttle(key, call, may_wait).await?;
             call.note_attempt();
             call.note_doubt(write);
             let deadline = if is_read { call.read_deadline() } else { call.deadline };
-            let outcome = timeout_at(deadline, self.attempt(request, key, call)).await;
-            let outcome = outcome.unwrap_or(Err(Error::TimedOut));
+            let outcome = timeout_at(deadline, self.attempt(request, key, write, call)).await;
+            let outcome = outcome.unwrap_or(Err(Error::TimedOut)).map_err(|error| {
+                match write.is_some() && (may_be_a_repeat || in_doubt) {
+                    true => error.of_a_repeated_write(),
+                    false => error,
+                }
+            });
             self.standings.record(key.map(ApiKey::fingerprint), &outcome);
             // A later refusal does not settle what an earlier attempt may have done.
             in_doubt = outcome.as_ref().is_err_and(|error| in_doubt || error.leaves_doubt());
             call.note_doubt(write.filter(|_| in_doubt));
             let Err(error) = &outcome else { return outcome };
-            match call
-                .may_retry
+            match may_wait
                 .then(|| self.retries.pause(error, request.effect, retries, call.time_to_spare()))
                 .flatten()
             {
@@ -107,9 +123,14 @@ impl Client {
     }
 
     /// After a 429, the key's other calls wait here and do not ask again.
-    async fn wait_out_throttle(&self, key: Option<&ApiKey>, call: &CallState) -> Result<(), Error> {
+    async fn wait_out_throttle(
+        &self,
+        key: Option<&ApiKey>,
+        call: &CallState,
+        may_wait: bool,
+    ) -> Result<(), Error> {
         while let Some(wait) = self.standings.wait_left(key.map(ApiKey::fingerprint)) {
-            if wait >= call.time_to_spare() {
+            if !may_wait || wait >= call.time_to_spare() {
                 let message = "the API asked for a pause, so the request was not sent".to_owned();
                 return Err(Error::RateLimited { message, wait: Some(wait) });
             }
@@ -122,6 +143,7 @@ impl Client {
         &self,
         request: &Request,
         key: Option<&ApiKey>,
+        write: Option<&IdempotencyKey>,
         call: &CallState,
     ) -> Result<Reply, Error> {
         let http = self.http.get_or_try_init(|| Box::pin(http::client_for(&self.base_url))).await;
@@ -134,7 +156,7 @@ impl Client {
         if let Some(key) = key {
             builder = builder.bearer_auth(key.expose());
         }
-        if let Some(idempotency_key) = &request.idempotency_key {
+        if let Some(idempotency_key) = write {
             builder = builder.header("idempotency-key", idempotency_key.as_str());
         }
         if let Some(body) = &request.body {
@@ -146,7 +168,7 @@ impl Client {
         })?;
         call.note_reply(response.headers());
         let body = self.read_body(&mut response).await?;
-        reply::read(response.status().as_u16(), response.headers(), body, key)
+        reply::read(response.status().as_u16(), response.headers(), body, key, write.is_some())
     }
 
     async fn read_body(&self, response: &mut Response) -> Result<Vec<u8>, Error> {

@@ -58,6 +58,15 @@ pub enum Error {
     RateLimited { message: String, wait: Option<Duration> },
     #[error("Error {status} from the gateway in front of the API: {message}")]
     Gateway { status: u16, message: String },
+    /// A 5xx with a `Retry-After`.
+    #[error("{cause}")]
+    Unavailable { cause: Box<Error>, wait: Duration },
+    #[error(
+        "Error 409: {0}. An earlier attempt at this write may still be running, so wait a minute before you repeat it"
+    )]
+    StillRunning(String),
+    #[error("This idempotency_key belongs to a write with other arguments, so nothing was sent")]
+    KeyOfAnotherWrite,
     #[error("The API answered {status} but reported a failure: {message}")]
     Failed { status: u16, message: String },
     #[error("The API answered {status}, a redirect, which is never followed")]
@@ -80,6 +89,7 @@ impl Error {
     pub fn code(&self) -> Option<&Code> {
         match self {
             Self::Api { code, .. } => Some(code),
+            Self::Unavailable { cause, .. } => cause.code(),
             _ => None,
         }
     }
@@ -91,6 +101,9 @@ impl Error {
             Self::Api { code, .. } => code.label(),
             Self::RateLimited { .. } => "rate_limited",
             Self::Gateway { .. } => "gateway_error",
+            Self::Unavailable { cause, .. } => cause.label(),
+            Self::StillRunning(_) => "still_running",
+            Self::KeyOfAnotherWrite => "invalid_arguments",
             Self::Failed { .. } => "api_error",
             Self::Redirect { .. } | Self::NotJson { .. } | Self::TooLarge | Self::TooDeep => "bad_reply",
             Self::Unreachable(_) => "unreachable",
@@ -99,12 +112,29 @@ impl Error {
         }
     }
 
+    /// To a repeated write, a 409 may mean only that its first attempt has not finished.
+    pub(super) fn of_a_repeated_write(self) -> Self {
+        match self {
+            Self::Api { status: 409, message, .. } | Self::Gateway { status: 409, message } => {
+                Self::StillRunning(message)
+            }
+            other => other,
+        }
+    }
+
+    /// Whether more time, or another attempt, might have ended otherwise.
+    pub(super) fn may_pass(&self) -> bool {
+        self.leaves_doubt() || matches!(self, Self::RateLimited { .. })
+    }
+
     /// Whether the API may have carried out the request all the same.
     pub(super) fn leaves_doubt(&self) -> bool {
         match self {
             Self::Api { status, code, .. } => *status >= 500 || *code == Code::InternalError,
             Self::Gateway { status, .. } => *status >= 500 || *status == 408,
             Self::Redirect { status } => *status == 303,
+            Self::Unavailable { .. } | Self::StillRunning(_) => true,
+            Self::KeyOfAnotherWrite => false,
             Self::NotJson { .. } | Self::TooLarge | Self::TooDeep | Self::Lost(_) | Self::TimedOut => true,
             Self::NoKey(_) | Self::RateLimited { .. } | Self::Failed { .. } | Self::Unreachable(_) => false,
         }
@@ -125,10 +155,13 @@ impl Error {
                     }
                 };
             }
-            Self::RateLimited { wait: Some(wait), .. } => {
+            Self::RateLimited { wait: Some(wait), .. } | Self::Unavailable { wait, .. } => {
                 return format!("Wait {} seconds, then try again.", wait.as_secs_f64().ceil().max(1.0));
             }
-            Self::RateLimited { wait: None, .. } => "Wait a minute, then try again.",
+            Self::KeyOfAnotherWrite => {
+                "To repeat that write, give the same arguments. For a new write, leave idempotency_key out."
+            }
+            Self::StillRunning(_) | Self::RateLimited { wait: None, .. } => "Wait a minute, then try again.",
             Self::Api { code: Code::NotFound, .. } => {
                 "Check the slug or id; the same request will fail again."
             }

@@ -5,6 +5,7 @@ mod call_state;
 mod client;
 mod error;
 pub mod http;
+mod idempotency;
 pub mod key;
 mod reply;
 mod request;
@@ -15,8 +16,9 @@ mod urls;
 pub use call_state::CallState;
 pub use client::Client;
 pub use error::{Code, Error};
+pub use idempotency::IdempotencyKey;
 pub use key::{ApiKey, Credential};
 pub use reply::Reply;
-pub use request::{Effect, Endpoint, IdempotencyKey, Request, Scope, Slug};
+pub use request::{Effect, Endpoint, Request, Scope, Slug};
 
 pub use urls::{AUTH_GUIDE_URL, DEFAULT_BASE_URL, KEYS_URL, OPENAPI_URL, REFERENCE_URL, SITE_URL};

@@ -2,7 +2,8 @@
 
 use std::{borrow::Cow, fmt, sync::Arc};
 
-use reqwest::header::{CACHE_CONTROL, CONTENT_TYPE, HeaderMap};
+use indexmap::IndexMap;
+use reqwest::header::{CACHE_CONTROL, CONTENT_ENCODING, CONTENT_TYPE, HeaderMap};
 use serde::{
     Deserialize, Deserializer,
     de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor},
@@ -10,7 +11,7 @@ use serde::{
 use serde_json::value::RawValue;
 
 use super::{ApiKey, Code, Error, error::MAX_REPLY_DEPTH, http::header, key, retry};
-use crate::util::{json, text};
+use crate::util::{file, json, text};
 
 const MAX_MESSAGE_BYTES: usize = 600;
 
@@ -50,12 +51,19 @@ pub(super) fn read(
     headers: &HeaderMap,
     body: Vec<u8>,
     key: Option<&ApiKey>,
+    is_write: bool,
 ) -> Result<Reply, Error> {
     if (300..400).contains(&status) {
         return Err(Error::Redirect { status });
     }
-    let body = if status == 204 { b"{}".to_vec() } else { body };
-    let shape = json::measure(&body);
+    let body = match status {
+        204 => "{}".to_owned(),
+        201 | 202 | 205 if is_write && body.trim_ascii().is_empty() => {
+            format!(r#"{{"status":{status},"note":"The API accepted this, and sent no details."}}"#)
+        }
+        _ => decode(body),
+    };
+    let shape = json::measure(body.as_bytes());
     if shape.depth > MAX_REPLY_DEPTH {
         return Err(Error::TooDeep);
     }
@@ -65,7 +73,11 @@ pub(super) fn read(
         (..300, Some(envelope)) => envelope.failure(),
         (..300, None) => {
             let content_type = header(headers, CONTENT_TYPE).unwrap_or("not given");
-            let content_type = text::clip(&key::redact(content_type, key), 60);
+            // The encodings that we can read have been taken off by now.
+            let encoding = header(headers, CONTENT_ENCODING)
+                .map(|encoding| format!(", in the encoding {encoding}"))
+                .unwrap_or_default();
+            let content_type = text::clip(&key::redact(&format!("{content_type}{encoding}"), key), 100);
             return Err(Error::NotJson { status, content_type });
         }
         (_, envelope) => Some(envelope.as_ref().map(Envelope::explanation).unwrap_or_default()),
@@ -73,20 +85,39 @@ pub(super) fn read(
     let rows = envelope.as_ref().and_then(|envelope| envelope.data.as_ref()?.rows);
     let count = envelope.as_ref().and_then(|envelope| envelope.count?.trim_matches('"').parse().ok());
     match failure {
-        Some(failure) => Err(failure.into_error(status, headers)),
+        Some(failure) => {
+            let error = failure.into_error(status, headers);
+            Err(
+                match retry::retry_after(headers)
+                    .filter(|_| status >= 500 && !matches!(error, Error::RateLimited { .. }))
+                {
+                    Some(wait) => Error::Unavailable { cause: Box::new(error), wait },
+                    None => error,
+                },
+            )
+        }
         None => {
             Ok(Reply { json: Arc::new(json.unwrap_or_default()), max_age: max_age(headers), rows, count })
         }
     }
 }
 
-fn tidy(body: Vec<u8>, loose: bool, key: Option<&ApiKey>) -> Option<String> {
-    let mut json = String::from_utf8(body).ok()?;
+/// One byte that is not UTF-8 must not cost a whole reply, so it becomes U+FFFD, which shows where it was.
+fn decode(body: Vec<u8>) -> String {
+    let is_wide = matches!(body.as_slice(), [0, ..] | [_, 0, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+    match is_wide.then(|| file::decode(&body)) {
+        Some(Ok(text)) => text,
+        _ => String::from_utf8(body)
+            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
+    }
+}
+
+fn tidy(mut json: String, loose: bool, key: Option<&ApiKey>) -> Option<String> {
     if loose || json.starts_with('\u{feff}') {
-        let text = json.trim_start_matches('\u{feff}');
+        let text = json::mend_strings(json.trim_start_matches('\u{feff}'));
         // Compacting would turn the invalid `1 2` into `12`, so validity comes first.
-        serde_json::from_str::<IgnoredAny>(text).ok()?;
-        json = json::compact(text);
+        serde_json::from_str::<IgnoredAny>(&text).ok()?;
+        json = json::compact(&text);
     }
     match key::redact(&json, key) {
         Cow::Owned(redacted) => Some(redacted),
@@ -171,7 +202,24 @@ impl<'a> Envelope<'a> {
             return Failure { message: message.map(text), ..Failure::default() };
         };
         let stated = serde_json::from_str::<Failure>(error).unwrap_or_default();
-        Failure { code: stated.code, message: stated.message.or_else(|| Some(text(error))), from_api: true }
+        // Members such as `details` often say which field is wrong.
+        let mut more = serde_json::from_str::<IndexMap<String, &RawValue>>(error).unwrap_or_default();
+        more.retain(|name, value| {
+            !["code", "message", "status", "docs"].contains(&name.as_str()) && value.get() != "null"
+        });
+        let with_more = |message: String| match serde_json::to_string(&more) {
+            Ok(more) if more != "{}" => format!(
+                "{} {}",
+                text::clip(&message, MAX_MESSAGE_BYTES / 2),
+                text::clip(&more, MAX_MESSAGE_BYTES / 2 - 1)
+            ),
+            _ => message,
+        };
+        Failure {
+            code: stated.code,
+            message: stated.message.map(with_more).or_else(|| Some(text(error))),
+            from_api: true,
+        }
     }
 }
 

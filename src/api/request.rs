@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::idempotency::{IdempotencyKey, WriteDigest};
 use crate::util::json::Object;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -119,26 +120,6 @@ impl TryFrom<String> for Slug {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct IdempotencyKey(String);
-
-impl IdempotencyKey {
-    fn random() -> Self {
-        Self(uuid::Uuid::new_v4().to_string())
-    }
-
-    /// `None` unless the text can travel in a header unchanged.
-    pub fn parse(text: &str) -> Option<Self> {
-        let text = text.trim();
-        let fits = (1..=128).contains(&text.len()) && text.chars().all(|c| c.is_ascii_graphic());
-        fits.then(|| Self(text.to_owned()))
-    }
-
-    pub fn as_str(&self) -> &str {
-        &self.0
-    }
-}
-
 /// No `Debug`: the body may hold personal data.
 pub struct Request {
     /// The path and query, already encoded.
@@ -148,7 +129,8 @@ pub struct Request {
     pub(super) public: bool,
     pub(super) cached: bool,
     pub(super) effect: Effect,
-    pub(super) idempotency_key: Option<IdempotencyKey>,
+    /// Set for all but a known read: what is written, and the key that the caller gave for it.
+    pub(super) write: Option<(WriteDigest, Option<IdempotencyKey>)>,
 }
 
 impl Request {
@@ -160,7 +142,7 @@ impl Request {
             public: false,
             cached: false,
             effect: Effect::Read,
-            idempotency_key: None,
+            write: None,
         }
     }
 
@@ -189,7 +171,7 @@ impl Request {
         Self { target: format!("{path}/{}", slug.0), public: true, cached: true, ..Self::get(path) }
     }
 
-    /// An action with its flat body. A write always has an idempotency key, the same on every attempt.
+    /// An action with its flat body. A write always goes out under an idempotency key, the same on every attempt.
     pub fn action(
         endpoint: Endpoint,
         action: &str,
@@ -199,11 +181,12 @@ impl Request {
     ) -> Self {
         let mut body = Object::from_iter([("action".to_owned(), action.into())]);
         body.extend(params.into_iter().filter(|(name, _)| name != "action"));
-        let is_write = effect != Effect::Read;
+        let body = Value::Object(body);
         Self {
-            body: Some(Value::Object(body).to_string()),
+            body: Some(body.to_string()),
             effect,
-            idempotency_key: idempotency_key.or_else(|| is_write.then(IdempotencyKey::random)),
+            write: (effect != Effect::Read)
+                .then(|| (WriteDigest::of(endpoint.path(), &body), idempotency_key)),
             ..Self::get(endpoint.path())
         }
     }

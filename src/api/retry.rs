@@ -8,6 +8,8 @@ use tower::retry::budget::{Budget, TpsBudget};
 use super::{Code, Effect, Error, http::header};
 
 const MAX_RETRIES: u32 = 3;
+/// A reset "this second" may be most of a second away.
+const SHORTEST_WAIT: Duration = Duration::from_secs(1);
 const LONGEST_WAIT: Duration = Duration::from_secs(24 * 60 * 60);
 
 /// Shared by all calls, so that an outage adds a fifth to the traffic and does not multiply it.
@@ -27,10 +29,14 @@ impl Policy {
 
     /// The pause before another attempt, or `None` where the error is final.
     pub fn pause(&self, error: &Error, effect: Effect, retries: u32, spare: Duration) -> Option<Duration> {
-        let worth_retrying = match error {
+        let (cause, asked_wait) = match error {
+            Error::Unavailable { cause, wait } => (&**cause, Some(*wait)),
+            other => (other, None),
+        };
+        let worth_retrying = match cause {
             Error::RateLimited { .. } | Error::Api { code: Code::InternalError, .. } => true,
             Error::Api { .. } | Error::Gateway { .. } | Error::Lost(_) | Error::TimedOut => {
-                error.leaves_doubt() && effect == Effect::Read
+                cause.leaves_doubt() && effect == Effect::Read
             }
             _ => false,
         };
@@ -38,8 +44,8 @@ impl Policy {
             return None;
         }
         let (pause, api_set_the_pace) = match error {
-            Error::RateLimited { wait: Some(wait), .. } => (*wait, !wait.is_zero()),
-            _ => (backoff(retries), false),
+            Error::RateLimited { wait: Some(wait), .. } => (*wait, true),
+            _ => (backoff(retries).max(asked_wait.unwrap_or_default()), false),
         };
         (pause < spare && (api_set_the_pace || self.budget.withdraw())).then_some(pause)
     }
@@ -48,6 +54,13 @@ impl Policy {
 /// 1, 2 and 4 s, with up to a tenth added.
 pub fn backoff(retries: u32) -> Duration {
     Duration::from_secs(1 << retries).mul_f64(1.0 + fastrand::f64() / 10.0)
+}
+
+/// The wait that a 5xx asks for. Its rate-limit headers are about something else.
+pub fn retry_after(headers: &HeaderMap) -> Option<Duration> {
+    asked_wait(headers).filter(|_| {
+        header(headers, RETRY_AFTER).is_some_and(|text| seconds(text).is_some() || moment(text).is_some())
+    })
 }
 
 /// The wait that a 429 asks for.
@@ -65,7 +78,7 @@ pub fn asked_wait(headers: &HeaderMap) -> Option<Duration> {
             _ => UNIX_EPOCH.checked_add(value / 1000).map(until),
         }
     };
-    retry_after.or_else(reset).map(|wait| wait.min(LONGEST_WAIT))
+    retry_after.or_else(reset).map(|wait| wait.clamp(SHORTEST_WAIT, LONGEST_WAIT))
 }
 
 fn seconds(text: &str) -> Option<Duration> {

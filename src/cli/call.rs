@@ -20,7 +20,7 @@ use crate::{
     api::CallState,
     config::Config,
     schema::read,
-    tools::{Filter, Services},
+    tools::{Filter, Limits, Services},
     transport::{MAX_MESSAGE_BYTES, check_limits, stop_signal},
     util::file,
 };
@@ -42,7 +42,7 @@ pub struct Arguments {
 pub async fn run(config: &Config, Arguments { tool, json }: Arguments) -> Outcome {
     log::start(config, LevelFilter::WARN);
     let services = Arc::new(Services {
-        max_result_bytes: None,
+        max_result_bytes: Some(usize::MAX),
         ..start::services(config, "set it as LOYALTYVIP_API_KEY").await?
     });
     let arguments = match json.as_deref() {
@@ -51,7 +51,16 @@ pub async fn run(config: &Config, Arguments { tool, json }: Arguments) -> Outcom
         Some(json) => parse(json)?,
     };
     let call = Arc::new(CallState::new(start::credential(config), config.timeout));
-    match services.call(&tool, arguments, Filter::EVERYTHING, &call, std::pin::pin!(stop_signal()?)).await {
+    match services
+        .call(
+            &tool,
+            arguments,
+            Limits { narrowing: Filter::EVERYTHING, page_bytes: None },
+            &call,
+            std::pin::pin!(stop_signal()?),
+        )
+        .await
+    {
         Ok(result) => output::print_json(&result.text)?,
         Err(error) => return Err(services.explain(&tool, &error, &call).trim_end().into()),
     }

@@ -34,13 +34,15 @@ pub async fn run(config: &Config, options: Options) -> Outcome {
         // A collector expects every line to be JSON, and an operator the address at any level.
         let demo = config.is_demo().then(|| json!({"sample_api": sample_api, "key": demo::KEY}));
         let metrics = metrics_url.map(String::from);
-        output::tell(json!({"message": "serving", "url": url.as_str(), "metrics": metrics, "demo": demo}));
+        output::announce(
+            json!({"message": "serving", "url": url.as_str(), "metrics": metrics, "demo": demo}),
+        );
     } else {
-        output::tell(format_args!("Serving MCP at {url}"));
-        metrics_url.iter().for_each(|url| output::tell(format_args!("Metrics at {url}")));
+        output::announce(format_args!("Serving MCP at {url}"));
+        metrics_url.iter().for_each(|url| output::announce(format_args!("Metrics at {url}")));
         if config.is_demo() {
             let (notice, key) = (demo::NOTICE, demo::KEY);
-            output::tell(format_args!(
+            output::announce(format_args!(
                 "{notice}\nSample API: {sample_api}\nDemo key: {key}\nTry:\n\
                  curl -s {url} -H 'Authorization: Bearer {key}' -H 'Content-Type: application/json' -d '{SAMPLE_CALL}'"
             ));

@@ -123,12 +123,12 @@ fn on_a_runtime(cli: Cli) -> Outcome {
     };
     // A call is several short tasks. At the default of 61, new I/O keeps cutting in on a batch, which costs more CPU.
     builder.event_interval(255);
-    let runtime = builder.enable_all().on_thread_park(log::flush).build()?;
-    let outcome = runtime.block_on(dispatch(cli));
+    let runtime = builder.enable_all().build()?;
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| runtime.block_on(dispatch(cli))));
     // A name lookup that hangs must not hold up the exit.
     runtime.shutdown_background();
     log::flush();
-    outcome
+    outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 async fn dispatch(Cli { command, flags }: Cli) -> Outcome {

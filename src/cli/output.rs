@@ -43,6 +43,11 @@ pub fn tell(line: impl Display) {
     let _ = anstream::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
+/// The same for a server, which must not wait for anyone to read it.
+pub fn announce(line: impl Display) {
+    log::queue(format!("{line}\n").as_bytes());
+}
+
 pub fn error(message: impl Display) {
     tell(format_args!("{} {}", coloured(AnsiColor::Red, "error:"), key::redact(&message.to_string(), None)));
 }
@@ -56,7 +61,6 @@ pub fn coloured(colour: AnsiColor, text: &str) -> String {
 pub fn hide_panic_messages() {
     std::panic::set_hook(Box::new(|panic| {
         let place = panic.location().map(ToString::to_string).unwrap_or_default();
-        // Straight to stderr: the panic may have come while the log was locked.
-        let _ = writeln!(io::stderr(), "error: a bug at {place}; please report it");
+        announce(format_args!("error: a bug at {place}; please report it"));
     }));
 }

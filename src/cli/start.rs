@@ -35,7 +35,7 @@ pub async fn services(config: &Config, key_home: &'static str) -> Result<Service
         handlers,
         filter: config.filter,
         timeout: config.timeout,
-        max_result_bytes: Some(config.max_result_bytes),
+        max_result_bytes: config.max_result_bytes,
         key_home,
         notice: config.is_demo().then_some(demo::NOTICE),
     })

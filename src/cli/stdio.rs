@@ -19,7 +19,7 @@ pub async fn run(config: &Config) -> Outcome {
         tracing::warn!(%why, "LOYALTYVIP_API_KEY is unusable, so only the public tools will work");
     }
     if std::io::stdin().is_terminal() {
-        output::tell(
+        output::announce(
             "Waiting for an MCP host to send messages on stdin. A host such as Claude Desktop starts this by itself.\n\
              To set one up, press Ctrl-C and run `loyaltyvip-mcp install`. For more, run `loyaltyvip-mcp --help`.",
         );

@@ -51,7 +51,7 @@ pub struct Flags {
     /// How long to keep the public directory's replies; 0 turns the cache off [default: 300]
     #[arg(long, global = true, value_name = "SECONDS")]
     pub cache_ttl: Option<String>,
-    /// Cut longer results at whole rows [default: 48000]
+    /// Cut longer results at whole rows [default: 48000, or less for an app that shows less]
     #[arg(long, global = true, value_name = "BYTES")]
     pub max_result_bytes: Option<String>,
     /// off, error, warn, info, debug or trace [default: RUST_LOG's level, else info]
@@ -89,6 +89,9 @@ pub struct HttpFlags {
     /// Serve Prometheus metrics at /metrics on this address
     #[arg(long, value_name = "ADDR")]
     pub metrics_listen: Option<String>,
+    /// How long an idle connection stays open; make it longer than your load balancer's [default: 10]
+    #[arg(long, value_name = "SECONDS")]
+    pub idle_timeout: Option<String>,
     /// The most requests in flight at once [default: 2048]
     #[arg(long, value_name = "COUNT")]
     pub max_calls: Option<String>,

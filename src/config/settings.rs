@@ -39,7 +39,7 @@ pub struct Config {
     reference: Option<Source>,
     refresh: Duration,
     pub cache_ttl: Duration,
-    pub max_result_bytes: usize,
+    pub max_result_bytes: Option<usize>,
     pub log_level: Option<LevelFilter>,
     pub log_json: bool,
 }
@@ -102,13 +102,11 @@ impl Config {
             reference: one("reference", &flags.reference, |given| values::source(given, allow_insecure))?,
             refresh: seconds("refresh", &flags.refresh, 0.1, 604_800.0, 3600)?,
             cache_ttl: seconds("cache-ttl", &flags.cache_ttl, 0.0, 604_800.0, 300)?,
-            // Stays under hosts' cap of 25,000 tokens.
             max_result_bytes: one(
                 "max-result-bytes",
                 &flags.max_result_bytes,
                 values::count(1000..=1 << 30),
-            )?
-            .unwrap_or(48_000),
+            )?,
             log_level: one("log-level", &flags.log_level, level)?.or_else(rust_log_level),
             log_json: one("log-format", &flags.log_format, is_json)?.unwrap_or(false),
         })
@@ -183,6 +181,8 @@ impl HttpFlags {
             require_key: is_on("require-key", &self.require_key)?,
             rate_limit: one("rate-limit", &self.rate_limit, values::count(0..=1_000_000_000))?.unwrap_or(600),
             metrics_listen: one("metrics-listen", &self.metrics_listen, values::address)?,
+            idle_timeout: one("idle-timeout", &self.idle_timeout, values::seconds(0.1..=86_400.0))?
+                .unwrap_or(Duration::from_secs(10)),
             max_calls: limit("max-calls", &self.max_calls, 2048)?,
             max_connections: limit("max-connections", &self.max_connections, 4096)?,
         })

@@ -81,7 +81,7 @@ impl App {
             Self::Cursor => folders.home()?.join(".cursor/mcp.json"),
             Self::Vscode => folders.config()?.join("Code/User/mcp.json"),
             Self::Codex => folders.named_or("CODEX_HOME", ".codex")?.join("config.toml"),
-            Self::Gemini => folders.home()?.join(".gemini/settings.json"),
+            Self::Gemini => folders.named_or("GEMINI_CLI_HOME", "")?.join(".gemini/settings.json"),
             Self::Windsurf => folders.home()?.join(".codeium/windsurf/mcp_config.json"),
         })
     }

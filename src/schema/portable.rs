@@ -96,7 +96,11 @@ impl Schema {
             put("items", Some(items.to_json().into()));
         }
         put("description", self.full_description().map(Value::from));
-        put("format", self.format.map(Value::from));
+        // A strict host would otherwise take an object without properties to be empty.
+        let is_open = matches!(&self.kind, Kind::Object(fields) if fields.properties.is_empty());
+        put("additionalProperties", is_open.then_some(true.into()));
+        // Gemini is reported to refuse other formats and exclusive bounds, so those go in the description.
+        put("format", self.format.filter(|format| *format == "date-time").map(Value::from));
         // Gemini takes only strings in an enum; other choices go in the description.
         let listed = self.kind == Kind::String && !self.choices.is_empty();
         put("enum", listed.then(|| self.choices.clone().into()));
@@ -104,14 +108,19 @@ impl Schema {
         if self.bounds != Bounds::default()
             && let Ok(Value::Object(bounds)) = serde_json::to_value(&self.bounds)
         {
-            json.extend(bounds.into_iter().filter(|(_, bound)| !bound.is_null()));
+            json.extend(
+                bounds.into_iter().filter(|(name, bound)| !bound.is_null() && !name.starts_with("exclusive")),
+            );
         }
         json
     }
 
     fn full_description(&self) -> Option<String> {
-        let choices = (self.kind != Kind::String && !self.choices.is_empty())
-            .then(|| format!("Takes {}.", self.accepts()));
+        let is_unlisted = (self.kind != Kind::String && !self.choices.is_empty())
+            || self.bounds.exclusive_minimum.is_some()
+            || self.bounds.exclusive_maximum.is_some()
+            || self.format.is_some_and(|format| format != "date-time");
+        let choices = is_unlisted.then(|| format!("Takes {}.", self.accepts()));
         let loose = self.loose.then(|| "Other JSON types are accepted too.".to_owned());
         let parts: Vec<_> = [self.description.clone(), choices, loose].into_iter().flatten().collect();
         (!parts.is_empty()).then(|| parts.join(" "))
@@ -131,7 +140,11 @@ impl Schema {
         };
         match &self.kind {
             Kind::String => {
-                format!("text{}", range(&self.bounds.min_length, &self.bounds.max_length, " characters"))
+                let format = self.format.map(|format| format!(" in the {format} format")).unwrap_or_default();
+                format!(
+                    "text{format}{}",
+                    range(&self.bounds.min_length, &self.bounds.max_length, " characters")
+                )
             }
             Kind::Integer => numeric("an integer"),
             Kind::Number => numeric("a number"),

@@ -87,7 +87,7 @@ pub fn is_blank(value: &Value) -> bool {
     value.is_null() || value.as_str().is_some_and(|text| text.trim().is_empty())
 }
 
-fn is_absent(schema: &Schema, given: &Value) -> bool {
+pub fn is_absent(schema: &Schema, given: &Value) -> bool {
     let spelled_nothing = given.as_str().is_some_and(|text| {
         let is_free_text = schema.kind == Kind::String && schema.choices.is_empty();
         let is_a_choice = || text::spelled(text, schema.choices.iter().filter_map(Value::as_str)).is_some();
@@ -121,7 +121,9 @@ pub fn value(schema: &Schema, given: Value, field: &str) -> Result<Value, Misfit
         }
         (_, given) => single(schema, &given).ok_or_else(|| wrong(&given))?,
     };
-    if within(&schema.bounds, &read) { Ok(read) } else { Err(wrong(&read)) }
+    let is_no_uuid = schema.format == Some("uuid")
+        && read.as_str().is_some_and(|text| uuid::Uuid::try_parse(text).is_err());
+    if within(&schema.bounds, &read) && !is_no_uuid { Ok(read) } else { Err(wrong(&read)) }
 }
 
 fn single(schema: &Schema, given: &Value) -> Option<Value> {

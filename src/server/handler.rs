@@ -3,14 +3,14 @@
 use std::time::Duration;
 
 use rmcp::{
-    ErrorData, RoleServer, ServerHandler,
+    RoleServer, ServerHandler,
     model::*,
     service::{NotificationContext, SubscriptionContext},
 };
 use serde_json::Value;
 
 use super::{
-    listing, prompts, resources,
+    listing, params, prompts, resources,
     state::{Context, Reply, Server, implementation, result_meta},
 };
 
@@ -102,9 +102,10 @@ impl ServerHandler for Server {
 
     async fn list_tools(
         &self,
-        _: Option<PaginatedRequestParams>,
+        page: Option<PaginatedRequestParams>,
         context: Context,
     ) -> Reply<ListToolsResult> {
+        params::refuse_a_cursor(page)?;
         let library = &self.0.services.catalog;
         let catalog = library.settled().await;
         let ttl = if library.is_fetching() {
@@ -121,22 +122,16 @@ impl ServerHandler for Server {
         Box::pin(self.answer_call(&request.name, arguments, &context)).await.map(Into::into)
     }
 
-    /// rmcp sends here what it could not parse, known methods included.
     async fn on_custom_request(&self, request: CustomRequest, _: Context) -> Reply<CustomResult> {
-        Err(match request.method.as_str() {
-            method @ ("prompts/get" | "resources/read" | "completion/complete") => ErrorData::invalid_params(
-                format!("The params of {method} lack a required field or have one of the wrong type"),
-                None,
-            ),
-            _ => ErrorData::new(ErrorCode::METHOD_NOT_FOUND, "Method not found", None),
-        })
+        Err(params::unreadable(request))
     }
 
     async fn list_prompts(
         &self,
-        _: Option<PaginatedRequestParams>,
+        page: Option<PaginatedRequestParams>,
         context: Context,
     ) -> Reply<ListPromptsResult> {
+        params::refuse_a_cursor(page)?;
         let prompts = prompts::list(&self.0.services.catalog.current(), self.filter(&context)?);
         list!(ListPromptsResult, self, &context, LIST_TTL, prompts)
     }
@@ -153,17 +148,19 @@ impl ServerHandler for Server {
 
     async fn list_resources(
         &self,
-        _: Option<PaginatedRequestParams>,
+        page: Option<PaginatedRequestParams>,
         context: Context,
     ) -> Reply<ListResourcesResult> {
+        params::refuse_a_cursor(page)?;
         list!(ListResourcesResult, self, &context, LIST_TTL, Vec::new())
     }
 
     async fn list_resource_templates(
         &self,
-        _: Option<PaginatedRequestParams>,
+        page: Option<PaginatedRequestParams>,
         context: Context,
     ) -> Reply<ListResourceTemplatesResult> {
+        params::refuse_a_cursor(page)?;
         list!(
             ListResourceTemplatesResult,
             self,

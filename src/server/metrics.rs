@@ -1,6 +1,6 @@
 //! Prometheus metrics. Every label comes from a fixed set, never from a caller.
 
-use std::time::Duration;
+use std::{sync::LazyLock, time::Duration};
 
 use prometheus_client::{
     encoding::{EncodeLabelSet, text::encode},
@@ -28,6 +28,9 @@ struct ByOutcome {
 struct ByStatus {
     status: u16,
 }
+
+/// The log counts these, and is there before any server.
+pub static DROPPED_LOG_LINES: LazyLock<Counter> = LazyLock::new(Counter::default);
 
 pub struct Metrics {
     registry: Registry,
@@ -66,6 +69,11 @@ impl Metrics {
             metrics.api_requests.clone(),
         );
         registry.register("refusals", "HTTP requests that a guard refused", metrics.refusals.clone());
+        registry.register(
+            "log_lines_dropped",
+            "Log lines that were dropped because stderr was not being read",
+            DROPPED_LOG_LINES.clone(),
+        );
         registry.register("calls_in_flight", "Tool calls under way", metrics.in_flight.clone());
         metrics
     }

@@ -1,12 +1,15 @@
 //! The MCP handler, which both transports share.
 
 pub mod card;
+pub mod clients;
 mod handler;
 pub mod listing;
 pub mod metrics;
+mod params;
 mod prompts;
 mod resources;
 mod state;
 mod tool_calls;
 
+pub use params::unreadable;
 pub use state::{Caller, NAME, Server, Shared, TITLE, VERSION, new_request_id};

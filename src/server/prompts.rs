@@ -119,6 +119,10 @@ impl Job {
     }
 }
 
+pub fn exists(name: &str) -> bool {
+    JOBS.iter().any(|job| job.name == name)
+}
+
 pub fn list(catalog: &Catalog, filter: Filter) -> Vec<Prompt> {
     let offered = JOBS.iter().filter(|job| job.steps(catalog, filter).is_some());
     let argument =

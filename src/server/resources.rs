@@ -5,13 +5,14 @@ use std::time::Duration;
 use rmcp::{
     ErrorData,
     model::{
-        CacheScope, CompleteRequestParams, CompleteResult, CompletionInfo, ReadResourceResult,
+        CacheScope, CompleteRequestParams, CompleteResult, CompletionInfo, ReadResourceResult, Reference,
         ResourceContents, ResourceTemplate,
     },
 };
 use serde_json::json;
 
 use super::{
+    prompts,
     state::{Context, Reply, Server},
     tool_calls::Failure,
 };
@@ -120,6 +121,18 @@ pub async fn complete(
     request: CompleteRequestParams,
     filter: Filter,
 ) -> Reply<CompleteResult> {
+    let unknown = match &request.r#ref {
+        Reference::Prompt(prompt) => (!prompts::exists(&prompt.name))
+            .then_some("There is no such prompt. prompts/list gives their names"),
+        Reference::Resource(resource) => TEMPLATES
+            .iter()
+            .all(|template| !resource.uri.starts_with(template.prefix))
+            .then_some("There is no such resource template. resources/templates/list gives them"),
+        _ => None,
+    };
+    if let Some(message) = unknown {
+        return Err(ErrorData::invalid_params(message, None));
+    }
     let typed = text::clip(&request.argument.value, 100);
     let state = request
         .context

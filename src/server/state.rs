@@ -27,8 +27,23 @@ pub struct Caller {
     pub request_id: Option<String>,
     /// Whether anything can reach the caller ahead of the result.
     pub can_stream: bool,
+    /// The page size that an earlier `initialize` called for, over HTTP.
+    pub page_bytes: Option<usize>,
     /// Room on the server, given back when the request's work ends.
-    pub _permits: [Option<OwnedSemaphorePermit>; 2],
+    pub _permits: (Option<OwnedSemaphorePermit>, Option<Arc<OwnedSemaphorePermit>>),
+}
+
+impl Caller {
+    /// The same caller for one message of a batch, which needs a place of its own.
+    pub fn in_a_batch(&self) -> Self {
+        Self {
+            credential: self.credential.clone(),
+            request_id: self.request_id.clone(),
+            can_stream: false,
+            _permits: (None, self._permits.1.clone()),
+            ..*self
+        }
+    }
 }
 
 #[derive(Clone)]

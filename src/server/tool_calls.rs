@@ -13,10 +13,13 @@ use rmcp::{
 use serde_json::Value;
 use tokio::sync::mpsc;
 
-use super::state::{Context, Reply, Server, result_meta};
+use super::{
+    clients,
+    state::{Context, Reply, Server, result_meta},
+};
 use crate::{
     api::CallState,
-    tools::{Error, Output},
+    tools::{Error, Limits, Output},
 };
 
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);
@@ -56,8 +59,19 @@ impl Server {
         let (services, caller, started) = (&self.0.services, self.caller(context)?, Instant::now());
         let token = context.meta.get_progress_token().filter(|_| caller.can_stream);
         let (announce, waits) = token.as_ref().map(|_| mpsc::unbounded_channel()).unzip();
-        let call =
-            Arc::new(CallState::new(caller.credential.clone(), services.timeout).announcing_waits(announce));
+        // Over HTTP, older revisions name the client only in `initialize`, and cancel by a message that any replica may get.
+        let knows_the_client = self.0.sole_caller.is_some()
+            || context.meta.protocol_version().is_some_and(|version| !version.has_initialize());
+        let client = knows_the_client.then(|| context.client_info()).flatten();
+        let limits = Limits {
+            narrowing: caller.narrowing,
+            page_bytes: client.and_then(|client| clients::page_bytes(&client.name)).or(caller.page_bytes),
+        };
+        let call = Arc::new(
+            CallState::new(caller.credential.clone(), services.timeout)
+                .announcing_waits(announce)
+                .cancellable(knows_the_client),
+        );
         let _in_flight = self.0.metrics.as_ref().map(|metrics| metrics.in_flight());
 
         let interrupt = pin!(async {
@@ -66,7 +80,7 @@ impl Server {
                 () = self.0.interrupt.cancelled() => {}
             }
         });
-        let mut running = pin!(services.call(name, arguments, caller.narrowing, &call, interrupt));
+        let mut running = pin!(services.call(name, arguments, limits, &call, interrupt));
         let outcome = match token.zip(waits) {
             None => running.await,
             Some((token, waits)) => tokio::select! {

@@ -104,7 +104,10 @@ async fn send(
                 .api_total
                 .filter(|_| has_own_offset)
                 .map(|total| Paging::Done { skipped: common.offset, more: More::UpTo(total) });
-            Ok(Answer { paging: by_count.or(paging), ..answer })
+            let blanks =
+                Some(&common.blanks).filter(|blanks| !blanks.is_empty() && !effect.is_shown_as_read());
+            let remarks = blanks.map(|blanks| ("not_sent", format!("These were blank, so they were not sent: {}. To clear a field, put it in `params` as null or \"\".", blanks.join(", "))));
+            Ok(Answer { paging: by_count.or(paging), remarks: remarks.into_iter().collect(), ..answer })
         }
         Err(Error::Api { source, .. }) => {
             let rejected = source.code() == Some(&Code::InvalidRequest);

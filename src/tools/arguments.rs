@@ -10,7 +10,7 @@ use super::{
 use crate::{
     api::{ApiKey, IdempotencyKey, key},
     schema::{
-        Fields,
+        Fields, Kind,
         read::{self, Misfit},
     },
     util::{json::Object, text},
@@ -18,6 +18,10 @@ use crate::{
 
 /// Names under which some hosts and models wrap all the arguments.
 const WRAPPERS: [&str; 6] = ["arguments", "args", "input", "kwargs", "parameters", PARAMS];
+
+/// What n8n and Gemini CLI add to every call. `chatInput` is the user's own words, which must not reach the API.
+const ADDED_BY_HOSTS: [&str; 4] = ["toolCallId", "sessionId", "chatInput", "wait_for_previous"];
+const MAX_BLANKS_NAMED: usize = 10;
 
 pub struct Arguments {
     pub own: Object,
@@ -30,10 +34,17 @@ pub struct Common {
     pub offset: usize,
     pub params: Object,
     pub idempotency_key: Option<IdempotencyKey>,
+    /// The arguments that were given as `""` or `null`, and so count as absent.
+    pub blanks: Vec<String>,
 }
 
 pub fn read(tool: &Tool, given: Value, key: Option<&ApiKey>) -> Result<Arguments, Error> {
-    let mut given = unwrapped(tool.fields(), members(given)?)?;
+    let given = without_additions(tool.fields(), members(given)?);
+    let mut given = without_additions(tool.fields(), unwrapped(tool.fields(), given)?);
+    let mut blanks = Vec::new();
+    if tool.runs != Runs::NoAction && !tool.effect.is_shown_as_read() {
+        note_blanks(tool.fields(), &given, "", &mut blanks);
+    }
     if !tool.own.properties.contains_key(PARAMS) && tool.runs != Runs::NoAction {
         sort_params(tool, &mut given)?;
     }
@@ -52,6 +63,7 @@ pub fn read(tool: &Tool, given: Value, key: Option<&ApiKey>) -> Result<Arguments
     let common = Common {
         offset: usize::try_from(offset).unwrap_or(usize::MAX),
         idempotency_key: idempotency_key.transpose()?,
+        blanks,
         params: common(PARAMS).and_then(|params| members(params).ok()).unwrap_or_default(),
     };
     Ok(Arguments { own, common })
@@ -63,6 +75,38 @@ fn members(given: Value) -> Result<Object, Misfit> {
         Value::Array(none) if none.is_empty() => Ok(Object::new()),
         none if read::is_blank(&none) => Ok(Object::new()),
         other => Err(Misfit::wrong("arguments", "a JSON object of named values", &other)),
+    }
+}
+
+fn without_additions(fields: &Fields, mut given: Object) -> Object {
+    let is_from_n8n = given.contains_key("toolCallId") || given.contains_key("chatInput");
+    given.retain(|name, value| match name.as_str() {
+        declared if fields.properties.contains_key(declared) => true,
+        // By itself it may be a model's spelling of the tool's own `session_id`.
+        "sessionId" if !is_from_n8n => text::spelled(name, fields.names()).is_some(),
+        "action" => !is_from_n8n || value != "sendMessage",
+        _ => !ADDED_BY_HOSTS.contains(&name.as_str()),
+    });
+    given
+}
+
+/// Someone who gave a write a blank may have meant to clear that field, so the result must say that it was not sent.
+fn note_blanks(fields: &Fields, given: &Object, path: &str, blanks: &mut Vec<String>) {
+    for (spelling, value) in given
+        .iter()
+        .filter(|(name, _)| !path.is_empty() || ![PARAMS, OFFSET, IDEMPOTENCY_KEY].contains(&name.as_str()))
+    {
+        let declared = text::spelled(spelling, fields.names()).and_then(|name| fields.properties.get(name));
+        let name = format!("{path}{}", text::clip(spelling, 64));
+        let is_dropped =
+            declared.map_or(read::is_blank(value) && fields.closed, |schema| read::is_absent(schema, value));
+        match (declared.map(|schema| &schema.kind), value) {
+            _ if is_dropped && blanks.len() < MAX_BLANKS_NAMED => blanks.push(name),
+            (Some(Kind::Object(inner)), Value::Object(members)) => {
+                note_blanks(inner, members, &format!("{name}."), blanks)
+            }
+            _ => {}
+        }
     }
 }
 

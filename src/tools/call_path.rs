@@ -21,6 +21,17 @@ use crate::{
     },
 };
 
+/// Stays under hosts' cap of 25,000 tokens.
+const DEFAULT_RESULT_BYTES: usize = 48_000;
+
+/// What one caller's calls are held to, within what the operator allows.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub narrowing: Filter,
+    /// The size of result that the caller's host shows whole, where that is less than the default.
+    pub page_bytes: Option<usize>,
+}
+
 pub struct Output {
     /// JSON, complete by itself.
     pub text: String,
@@ -29,16 +40,16 @@ pub struct Output {
 }
 
 impl Services {
-    /// `narrowing` is the caller's own. The call ends when `interrupt` does, and a panic ends only the call.
+    /// The call ends when `interrupt` does, and a panic ends only the call.
     pub async fn call(
         self: &Arc<Self>,
         name: &str,
         arguments: Value,
-        narrowing: Filter,
+        limits: Limits,
         call: &Arc<CallState>,
         interrupt: impl Future<Output = ()> + Unpin,
     ) -> Result<Output, Error> {
-        let running = pin!(self.run(name, arguments, self.filter.and(narrowing), call));
+        let running = pin!(self.run(name, arguments, limits, call));
         tokio::select! {
             biased;
             outcome = AssertUnwindSafe(running).catch_unwind() => outcome.unwrap_or(Err(Error::Panicked)),
@@ -50,12 +61,13 @@ impl Services {
         self: &Arc<Self>,
         name: &str,
         given: Value,
-        filter: Filter,
+        limits: Limits,
         call: &Arc<CallState>,
     ) -> Result<Output, Error> {
-        let (run, own) = self.prepare(name, given, filter, call, Purpose::Caller).await?;
+        let (run, own) =
+            self.prepare(name, given, self.filter.and(limits.narrowing), call, Purpose::Caller).await?;
         let answer = self.dispatch(&run, own).await?;
-        self.shape(&run, answer)
+        self.shape(&run, answer, self.max_result_bytes.or(limits.page_bytes).unwrap_or(DEFAULT_RESULT_BYTES))
     }
 
     /// Finds the tool, checks that it is allowed, and reads its arguments.
@@ -99,7 +111,7 @@ impl Services {
         }
     }
 
-    fn shape(&self, run: &ToolRun, answer: Answer) -> Result<Output, Error> {
+    fn shape(&self, run: &ToolRun, answer: Answer, most_bytes: usize) -> Result<Output, Error> {
         let tool = run.tool();
         let paging = if answer.effect.is_shown_as_read() {
             answer.paging.unwrap_or(Paging::Here(run.common().offset))
@@ -117,15 +129,14 @@ impl Services {
             remarks.iter().map(|(name, text)| name.len() + text.len() + r#"{"":,"data":}"#.len()).sum();
         // A composed result is sent twice, as text and as structure.
         let copies = if tool.output_schema.is_some() { 2 } else { 1 };
-        let budget = (self.max_result_bytes.unwrap_or(usize::MAX) / copies).saturating_sub(added);
+        let budget = (most_bytes / copies).saturating_sub(added);
         let can_query = run.filter().has(Toolset::Records) && !tool.is_about_tools;
         let mut text =
             cut::fit(answer.json, Fitting { paging, budget, api_total: answer.api_total, can_query })?;
         for (name, remark) in remarks {
             text = json::with_member(&json::as_object(text), name, &remark);
         }
-        let structured = tool.output_schema.as_ref().map(|_| serde_json::from_str(&text));
-        Ok(Output { structured: structured.transpose().map_err(Error::shape)?, text })
+        Ok(Output { structured: tool.output_schema.as_ref().map(|_| json::to_tree(&text)), text })
     }
 
     /// A failed call's whole message. However the call ended, a write in doubt gives its key back.
@@ -135,7 +146,8 @@ impl Services {
                 "The outcome is unknown: the write may or may not have been applied. Check with a read tool first. \
                  To repeat it safely, call again with the same arguments and idempotency_key: {}\nCause: {}",
                 json::quote(key.as_str()),
-                error.sentence(),
+                // The usual next step, to try again, would lose the key.
+                if error.needs_more_than_a_retry() { error.explain(self.key_home) } else { error.sentence() },
             ),
             None => error.explain(self.key_home),
         };
@@ -148,7 +160,7 @@ impl Services {
         }
         text::shorten(
             key::redact(&message, call.key()).into_owned(),
-            self.max_result_bytes.unwrap_or(usize::MAX),
+            self.max_result_bytes.unwrap_or(DEFAULT_RESULT_BYTES),
         )
     }
 }
@@ -185,7 +197,15 @@ mod tests {
             notice: None,
         });
         let call = Arc::new(CallState::new(Err(NoKey::Missing), services.timeout));
-        let run = |name| services.call(name, Value::Null, Filter::EVERYTHING, &call, std::future::pending());
+        let run = |name| {
+            services.call(
+                name,
+                Value::Null,
+                Limits { narrowing: Filter::EVERYTHING, page_bytes: None },
+                &call,
+                std::future::pending(),
+            )
+        };
         assert!(matches!(run("panics").await, Err(Error::Panicked)));
         assert_eq!(run("works").await.unwrap().text, "{}");
     }

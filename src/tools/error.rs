@@ -78,6 +78,19 @@ impl Error {
         matches!(self, Self::UnknownTool { .. } | Self::HiddenTool(..))
     }
 
+    /// Whether something must change, or time must pass, before the same call can succeed.
+    pub(super) fn needs_more_than_a_retry(&self) -> bool {
+        matches!(
+            self,
+            Self::Api {
+                source: api::Error::Api { status: 401 | 403, .. }
+                    | api::Error::RateLimited { .. }
+                    | api::Error::Unavailable { .. },
+                ..
+            }
+        )
+    }
+
     pub fn is_not_found(&self) -> bool {
         match self {
             Self::Api { source, .. } => source.code() == Some(&Code::NotFound),

@@ -16,7 +16,7 @@ mod sets;
 mod tool;
 mod toolset;
 
-pub use call_path::Output;
+pub use call_path::{Limits, Output};
 pub use catalog::{Catalog, Fetching, LiveCatalog, SourceReport, SourceStatus, Sources};
 
 pub use error::Error;

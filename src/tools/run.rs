@@ -24,7 +24,7 @@ pub struct Services {
     /// What the operator allows.
     pub filter: Filter,
     pub timeout: Duration,
-    /// `None` leaves results whole.
+    /// The operator's own limit on a result, which outranks the default and any host's.
     pub max_result_bytes: Option<usize>,
     /// Where a caller's key goes, as the end of a sentence.
     pub key_home: &'static str,

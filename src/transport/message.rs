@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
+use rmcp::model::RequestId;
 use serde::Deserialize;
-use serde_json::value::RawValue;
+use serde_json::{Value, json, value::RawValue};
 
 use crate::{
     schema::read::{MAX_DEPTH, MAX_VALUES},
@@ -34,29 +35,114 @@ pub fn check_limits(message: &[u8]) -> Result<(), OverLimit> {
     }
 }
 
-/// The message as rmcp can take it: without a byte-order mark, and with `arguments` that is an object.
-///
-/// rmcp refuses any other `arguments` before a handler sees it. Wrapped in an object, it reaches the tools' reader.
-pub fn tidied(message: &[u8]) -> Cow<'_, [u8]> {
-    #[derive(Deserialize)]
-    struct Message<'a> {
-        method: &'a str,
-        #[serde(borrow)]
-        params: Params<'a>,
+/// Without a byte-order mark or white space around it.
+pub fn trimmed(message: &[u8]) -> &[u8] {
+    message.strip_prefix("\u{feff}".as_bytes()).unwrap_or(message).trim_ascii()
+}
+
+/// What the transports need to know of a message before rmcp parses it. All is empty if it cannot be read.
+#[derive(Default, Deserialize)]
+pub struct Head<'a> {
+    #[serde(default, borrow)]
+    pub method: Cow<'a, str>,
+    #[serde(default, borrow)]
+    params: Option<Params<'a>>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Params<'a> {
+    #[serde(default, borrow, deserialize_with = "even_if_null")]
+    arguments: Option<&'a RawValue>,
+    #[serde(borrow)]
+    client_info: Option<&'a RawValue>,
+}
+
+fn even_if_null<'de, D: serde::Deserializer<'de>>(given: D) -> Result<Option<&'de RawValue>, D::Error> {
+    Deserialize::deserialize(given).map(Some)
+}
+
+impl<'a> Head<'a> {
+    pub fn of(message: &'a [u8]) -> Self {
+        serde_json::from_slice(message).unwrap_or_default()
     }
-    #[derive(Deserialize)]
-    struct Params<'a> {
-        #[serde(borrow)]
-        arguments: &'a RawValue,
+
+    /// The name that a client gives in `initialize`.
+    pub fn client_name(&self) -> Option<String> {
+        let info: Value = serde_json::from_str(self.params.as_ref()?.client_info?.get()).ok()?;
+        Some(info.get("name")?.as_str()?.to_owned())
     }
-    let message = message.strip_prefix("\u{feff}".as_bytes()).unwrap_or(message).trim_ascii();
-    let wrapped = || {
-        let Message { method, params } = serde_json::from_slice(message).ok()?;
-        let arguments = (method == "tools/call").then(|| params.arguments.get())?;
-        let start = arguments.as_ptr().addr() - message.as_ptr().addr();
-        let (before, after) = (message.get(..start)?, message.get(start + arguments.len()..)?);
-        (!arguments.starts_with('{'))
-            .then(|| [before, b"{\"arguments\":", arguments.as_bytes(), b"}", after].concat())
+
+    /// The message as rmcp can take it, where it cannot take it as it is.
+    pub fn mend(&self, message: &[u8]) -> Option<Vec<u8>> {
+        match &*self.method {
+            "tools/call" => wrap_arguments(message, self.params.as_ref()?.arguments?.get()),
+            "initialize" => complete_handshake(message),
+            _ => None,
+        }
+    }
+}
+
+/// rmcp refuses `arguments` that is no object before a handler sees it. Wrapped in one, it reaches the tools' reader.
+fn wrap_arguments(message: &[u8], arguments: &str) -> Option<Vec<u8>> {
+    let start = arguments.as_ptr().addr() - message.as_ptr().addr();
+    let (before, after) = (message.get(..start)?, message.get(start + arguments.len()..)?);
+    (!arguments.starts_with('{'))
+        .then(|| [before, b"{\"kwargs\":", arguments.as_bytes(), b"}", after].concat())
+}
+
+/// Fills in what some clients leave out of `initialize`, and we can do without.
+fn complete_handshake(message: &[u8]) -> Option<Vec<u8>> {
+    let mut message: Value = serde_json::from_slice(message).ok()?;
+    let fill = |object: &mut Value, name: &str, default: Value| {
+        let member = object.as_object_mut()?.entry(name).or_insert(Value::Null);
+        if member.is_null() || member.as_array().is_some_and(Vec::is_empty) {
+            *member = default;
+        }
+        Some(())
     };
-    wrapped().map_or(message.into(), Cow::Owned)
+    let params = message.get_mut("params")?;
+    fill(params, "capabilities", json!({}))?;
+    fill(params, "clientInfo", json!({}))?;
+    fill(params.get_mut("clientInfo")?, "name", "unknown".into())?;
+    fill(params.get_mut("clientInfo")?, "version", "unknown".into())?;
+    serde_json::to_vec(&message).ok()
+}
+
+pub fn id_of(message: &[u8]) -> Option<RequestId> {
+    #[derive(Deserialize)]
+    struct Identified {
+        id: RequestId,
+    }
+    serde_json::from_slice(message).ok().map(|Identified { id }| id)
+}
+
+/// JSON with U+0085, U+2028 and U+2029 escaped, since some clients end a line at them. `None` where it has none.
+pub fn escape_line_breaks(json: &[u8]) -> Option<Vec<u8>> {
+    const BREAKS: [(&str, &str); 3] =
+        [("\u{85}", "\\u0085"), ("\u{2028}", "\\u2028"), ("\u{2029}", "\\u2029")];
+    let is_a_break = |at: usize| {
+        BREAKS.iter().any(|(raw, _)| json.get(at..).is_some_and(|rest| rest.starts_with(raw.as_bytes())))
+    };
+    let text =
+        memchr::memchr2_iter(0xc2, 0xe2, json).any(is_a_break).then(|| str::from_utf8(json).ok())??;
+    Some(BREAKS.iter().fold(text.to_owned(), |text, (raw, escaped)| text.replace(raw, escaped)).into_bytes())
+}
+
+/// What is wrong with JSON that rmcp did not take as a message.
+pub fn why_not_json_rpc(message: &[u8]) -> String {
+    let message: Value = serde_json::from_slice(message).unwrap_or_default();
+    let member = |name| message.get(name);
+    let cause = if !message.is_object() {
+        "it must be a JSON object"
+    } else if member("jsonrpc").is_none_or(|version| version != "2.0") {
+        "`jsonrpc` must be \"2.0\""
+    } else if member("method").is_none_or(|method| !method.is_string()) {
+        "`method` must be text"
+    } else if member("id").is_some_and(|id| !id.is_string() && !id.is_i64()) {
+        "`id` must be text or a whole number"
+    } else {
+        "`params`, and its `_meta`, must be objects"
+    };
+    format!("This is not a JSON-RPC 2.0 message: {cause}")
 }

@@ -1,7 +1,9 @@
 //! How messages reach the server: stdio and Streamable HTTP, under the same limits.
 
+mod batch;
 pub mod http;
 mod message;
+mod pipes;
 mod signal;
 pub mod stdio;
 

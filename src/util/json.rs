@@ -8,7 +8,7 @@ pub struct Shape {
     pub depth: usize,
     /// The number of values, to within one for each empty array or object.
     pub values: usize,
-    /// Whether [`compact`] might change the text.
+    /// Whether [`compact`] or [`mend_strings`] might change the text.
     pub loose: bool,
 }
 
@@ -19,8 +19,10 @@ pub fn measure(json: &[u8]) -> Shape {
     while let Some(byte) = bytes.next() {
         match byte {
             b'"' => {
-                while let Some(b'\\') = bytes.find(|&&b| b == b'"' || b == b'\\') {
-                    shape.loose |= bytes.next() == Some(&b'u');
+                while let Some(&special) =
+                    bytes.find(|&&b| b == b'"' || b == b'\\' || b < b' ').filter(|b| **b != b'"')
+                {
+                    shape.loose |= special != b'\\' || bytes.next() == Some(&b'u');
                 }
             }
             b'[' | b'{' => {
@@ -40,6 +42,47 @@ pub fn measure(json: &[u8]) -> Shape {
 /// The most values that a text could hold, however its quotes are read.
 pub fn most_values(text: &[u8]) -> usize {
     memchr::memchr3_iter(b',', b'[', b'{', text).count()
+}
+
+/// Makes strings valid where a careless writer left them otherwise.
+///
+/// A raw line break or other control character is escaped, and half of a surrogate pair becomes U+FFFD.
+pub fn mend_strings(json: &str) -> String {
+    let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
+    let mut out = String::with_capacity(json.len());
+    let (mut rest, mut in_string) = (json, false);
+    while let Some(at) = rest.bytes().position(|byte| byte == b'"' || byte == b'\\' || byte < b' ') {
+        let (plain, special) = rest.split_at(at);
+        out.push_str(plain);
+        let first = special.chars().next().unwrap_or_default();
+        let (length, replacement) = match (first, unit(special)) {
+            (_, Some(0xd800..0xdc00)) if matches!(special.get(6..).and_then(unit), Some(0xdc00..0xe000)) => {
+                (12, None)
+            }
+            (_, Some(0xd800..0xe000)) => (6, Some("\u{fffd}".to_owned())),
+            ('\\', _) => (special.ceil_char_boundary(2), None),
+            ('"', _) => (1, None),
+            (control, _) => (1, in_string.then(|| format!("\\u{:04x}", u32::from(control)))),
+        };
+        in_string ^= first == '"';
+        let (taken, after) = special.split_at(length);
+        out.push_str(replacement.as_deref().unwrap_or(taken));
+        rest = after;
+    }
+    out + rest
+}
+
+/// The tree of valid JSON. A number too large for a float becomes text, rather than costing all the rest.
+pub fn to_tree(json: &str) -> serde_json::Value {
+    use serde_json::{Value, from_str, value::RawValue};
+    let of_object = || {
+        from_str::<indexmap::IndexMap<String, &RawValue>>(json)
+            .map(|all| all.into_iter().map(|(name, value)| (name, to_tree(value.get()))).collect())
+    };
+    let of_list = || {
+        from_str::<Vec<&RawValue>>(json).map(|all| all.into_iter().map(|item| to_tree(item.get())).collect())
+    };
+    from_str::<Value>(json).or_else(|_| of_object()).or_else(|_| of_list()).unwrap_or_else(|_| json.into())
 }
 
 /// Removes the white space between the tokens of valid JSON.

@@ -17,7 +17,8 @@ import pytest
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
-BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release/loyaltyvip-mcp"
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
+BINARY = TARGET / os.environ.get("E2E_PROFILE", "release") / "loyaltyvip-mcp"
 NODE = HERE / "node_modules/.bin/node"
 
 # Every request here is for loopback, and no setting of the person running this may leak in.
@@ -26,9 +27,23 @@ for variable in [name for name in os.environ if name.startswith("LOYALTYVIP_")]:
     del os.environ[variable]
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "isolated: runs other people's programs, so only where nothing but loopback exists")
+
+
+@pytest.fixture(autouse=True)
+def only_loopback_for_isolated_tests(request):
+    if request.node.get_closest_marker("isolated"):
+        assert [name for _, name in socket.if_nameindex() if is_up(name)] == ["lo"], "run this through .ci/isolated"
+
+
+def is_up(interface):
+    return "UP" in json.loads(run("ip", "-json", "link", "show", interface))[0]["flags"]
+
+
 def run(*command, **options):
     """The command's output. It must succeed."""
-    done = subprocess.run(command, capture_output=True, text=True, timeout=1800, **{"input": ""} | options)
+    done = subprocess.run(command, capture_output=True, text=True, **{"input": "", "timeout": 1800} | options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 

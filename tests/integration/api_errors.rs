@@ -44,9 +44,7 @@ async fn the_gateways_errors_are_not_taken_for_the_apis() {
 
 #[tokio::test]
 async fn a_reply_that_is_not_json_is_an_error() {
-    for body in
-        [&b"<html>Sign in</html>"[..], b"", b"{\"data\": [1,", b"{\"a\":1 2}", b"{}{}", b"{\"a\":\"\xff\"}"]
-    {
+    for body in [&b"<html>Sign in</html>"[..], b"", b"{\"data\": [1,", b"{\"a\":1 2}", b"{}{}", b"\xff\x01"] {
         let error = error_for(Reply::raw(200, body).header("content-type", "text/html"), "get_trips").await;
         assert_has(&error, &["not JSON", "text/html"]);
     }

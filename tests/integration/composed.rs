@@ -81,7 +81,7 @@ async fn ladders_are_put_side_by_side_by_level() {
     );
     let levels = result["levels"].as_array().unwrap();
     let names: Vec<_> = levels.iter().map(|level| column(&level["tiers"], "name").join("/")).collect();
-    assert_eq!(names, ["Sand/Wader", "Copper/Glider", "Amber/Soarer", "Summit"]);
+    assert_eq!(names, ["Sand/Wader/Clear", "Copper/Glider/Rose", "Amber/Soarer/Smoky", "Summit/Amethyst"]);
     let benefits = ["Member room rates", "Free parking", "Lounge access"];
     let soarer = json!({"asked": "heron club", "name": "Soarer", "qualification": "28000 points a year", "benefits": benefits, "verified": false});
     assert_eq!(levels[2]["tiers"][1], soarer);

@@ -47,33 +47,15 @@ impl Config {
     }
 
     fn root(&self) -> Value {
-        fn of_toml(item: &toml_edit::Item) -> Value {
-            match (item.as_table_like(), item.as_array()) {
-                (Some(table), _) => table.iter().map(|(name, item)| (name, of_toml(item))).collect(),
-                (_, Some(items)) => items.iter().map(|item| item.as_str()).collect(),
-                _ => item.as_str().into(),
-            }
-        }
-        match self.host {
-            "codex" => of_toml(self.text().parse::<toml_edit::DocumentMut>().unwrap().as_item()),
-            _ => jsonc_parser::parse_to_serde_value(&self.text(), &Default::default()).unwrap(),
-        }
+        config_root(self.host, &self.text())
     }
 
     fn entry(&self) -> Value {
-        self.root()[servers_key(self.host)]["loyaltyvip"].clone()
+        config_entry(self.host, &self.text())
     }
 
     fn files(&self) -> usize {
         self.launch.home.path().read_dir().unwrap().count()
-    }
-}
-
-fn servers_key(host: &str) -> &str {
-    match host {
-        "codex" => "mcp_servers",
-        "vscode" => "servers",
-        _ => "mcpServers",
     }
 }
 

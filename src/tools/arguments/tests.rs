@@ -3,7 +3,7 @@ use serde_json::json;
 
 use super::*;
 use crate::{
-    schema::{Kind, Schema},
+    schema::Schema,
     tools::sets,
     util::{any_json, seeded},
 };

@@ -9,7 +9,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use super::refusal::Refusal;
 use crate::{
     schema::read::MAX_VALUES,
-    transport::message::{MAX_MESSAGE_BYTES, OverLimit, check_limits, tidied},
+    transport::message::{MAX_MESSAGE_BYTES, OverLimit, check_limits, trimmed},
     util::json,
 };
 
@@ -57,7 +57,8 @@ impl Bodies {
         // An argument may be JSON as text, with as many values again.
         let values = json::most_values(&message).min(2 * MAX_VALUES);
         self.grow(&mut share, message.len() + values * BYTES_A_VALUE)?;
-        Ok((tidied(&message).into_owned().into(), share))
+        let message = Bytes::from(message);
+        Ok((message.slice_ref(trimmed(&message)), share))
     }
 
     fn grow(&self, share: &mut Option<OwnedSemaphorePermit>, bytes: usize) -> Result<(), Refusal> {

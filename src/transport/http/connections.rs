@@ -20,10 +20,12 @@ use tokio::{
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 use tower::Service;
 
-use super::refusal::Refusal;
+use super::{
+    Options,
+    head_deadline::{HEAD_TIMEOUT, Progress, Watched},
+    refusal::Refusal,
+};
 
-/// Also how long an idle connection is kept.
-const HEADER_TIMEOUT: Duration = Duration::from_secs(10);
 const MAX_HEADER_BYTES: usize = 32 << 10;
 /// A proxy may have sent a request on an idle connection just as we stop, and it cannot safely send a POST again.
 /// So idle connections stay open for longer than the proxy keeps them.
@@ -44,16 +46,19 @@ pub fn listen(address: SocketAddr) -> io::Result<TcpListener> {
 pub async fn serve(
     listener: TcpListener,
     routes: Router,
-    max_connections: usize,
+    options: &Options,
     closing: CancellationToken,
     call_timeout: Duration,
 ) {
     let (places, refusing) =
-        (Arc::new(Semaphore::new(max_connections)), Arc::new(Semaphore::new(MAX_BEING_REFUSED)));
+        (Arc::new(Semaphore::new(options.max_connections)), Arc::new(Semaphore::new(MAX_BEING_REFUSED)));
     let tasks = TaskTracker::new();
     let start = |stream, peer| {
         if let Ok(place) = places.clone().try_acquire_owned() {
-            tasks.spawn(connection(stream, peer, routes.clone(), closing.clone()).map(|()| drop(place)));
+            tasks.spawn(
+                connection(stream, peer, routes.clone(), closing.clone(), options.idle_timeout)
+                    .map(|()| drop(place)),
+            );
         } else if let Ok(place) = refusing.clone().try_acquire_owned() {
             tasks.spawn(close(stream, Some(Refusal::Busy("connections"))).map(|()| drop(place)));
         }
@@ -71,7 +76,7 @@ pub async fn serve(
         start(stream, peer);
     }
     tasks.close();
-    if timeout(IDLE_GRACE + HEADER_TIMEOUT + call_timeout, tasks.wait()).await.is_err() {
+    if timeout(IDLE_GRACE + HEAD_TIMEOUT + call_timeout, tasks.wait()).await.is_err() {
         tracing::warn!("stopped with connections whose clients did not read their answers");
     }
 }
@@ -87,15 +92,26 @@ fn already_waiting(listener: TcpListener) -> Vec<(TcpStream, SocketAddr)> {
     waiting.filter_map(adopt).collect()
 }
 
-async fn connection(stream: TcpStream, peer: SocketAddr, routes: Router, closing: CancellationToken) {
+async fn connection(
+    stream: TcpStream,
+    peer: SocketAddr,
+    routes: Router,
+    closing: CancellationToken,
+    idle_timeout: Duration,
+) {
     // It only makes answers leave sooner.
     let _ = stream.set_nodelay(true);
     let is_closing = closing.clone();
+    let progress = Arc::new(Progress::default());
+    let stream = Watched::new(stream, progress.clone());
     let service = service_fn(move |mut request: Request<Incoming>| {
+        progress.head_is_complete();
+        let progress = progress.clone();
         request.extensions_mut().insert(peer);
         let (responding, closing) = (routes.clone().call(request), is_closing.clone());
         Box::pin(async move {
             let mut response = responding.await?;
+            progress.is_answered();
             if closing.is_cancelled() {
                 response.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));
             }
@@ -104,7 +120,7 @@ async fn connection(stream: TcpStream, peer: SocketAddr, routes: Router, closing
     });
     let mut connection = http1::Builder::new()
         .timer(TokioTimer::new())
-        .header_read_timeout(HEADER_TIMEOUT)
+        .header_read_timeout(idle_timeout)
         .max_buf_size(MAX_HEADER_BYTES)
         .serve_connection(TokioIo::new(stream), service);
     let outcome = tokio::select! {
@@ -116,10 +132,12 @@ async fn connection(stream: TcpStream, peer: SocketAddr, routes: Router, closing
         }
     };
     let parts = connection.into_parts();
-    let was_slow = outcome.is_err_and(|error| error.is_timeout()) && !parts.read_buf.is_empty();
+    let Watched { stream, was_too_slow, .. } = parts.io.into_inner();
+    let was_slow =
+        (was_too_slow || outcome.is_err_and(|error| error.is_timeout())) && !parts.read_buf.is_empty();
     close(
-        parts.io.into_inner(),
-        was_slow.then_some(Refusal::TooSlow { part: "headers", limit: HEADER_TIMEOUT }),
+        stream,
+        was_slow.then_some(Refusal::TooSlow { part: "headers", limit: HEAD_TIMEOUT.min(idle_timeout) }),
     )
     .await;
 }

@@ -34,6 +34,13 @@ pub fn metadata_url(public_url: &Url) -> String {
     format!("{}{METADATA_PATH}{}", public_url.origin().ascii_serialization(), public_url.path())
 }
 
+/// Where MCP is served: at `/mcp`, and at the public URL's own path.
+pub fn endpoint_paths(public_url: &Url) -> Vec<String> {
+    let mut paths = vec!["/mcp".to_owned(), public_url.path().to_owned()];
+    paths.dedup();
+    paths
+}
+
 pub fn routes(server: Server, services: Arc<Services>, public_url: &Url, require_key: bool) -> Router {
     let card = card(server, services, public_url.clone(), require_key);
     let fixed = |content_type, document| {
@@ -46,8 +53,11 @@ pub fn routes(server: Server, services: Arc<Services>, public_url: &Url, require
         "specVersion": "1.0",
         "entries": [{"identifier": identifier, "displayName": server::TITLE, "type": CARD, "url": card_url}],
     });
-    let routes = Router::new()
-        .route("/mcp/server-card", serve(CARD, card.clone()))
+    let routes = endpoint_paths(public_url)
+        .iter()
+        .fold(Router::new(), |routes, path| {
+            routes.route(&format!("{path}/server-card"), serve(CARD, card.clone()))
+        })
         .route("/.well-known/mcp/server-card.json", serve(JSON, card))
         .route("/.well-known/ai-catalog.json", fixed(JSON, ai_catalog))
         .route("/.well-known/api-catalog", fixed(LINKSET, api_catalog(public_url, &card_url)));

@@ -3,14 +3,16 @@
 use std::{net::SocketAddr, sync::Arc};
 
 use axum::{
-    body::Body,
+    body::{Body, Bytes},
     extract::{Request, State},
     http::{
-        HeaderValue, Method,
+        HeaderName, HeaderValue, Method, StatusCode,
         header::{ACCEPT, CACHE_CONTROL, CONTENT_TYPE},
+        request::Parts,
     },
     response::{IntoResponse, Response},
 };
+use futures_util::future::join_all;
 use ipnet::IpNet;
 use rmcp::transport::streamable_http_server::{
     StreamableHttpServerConfig, StreamableHttpService, session::never::NeverSessionManager,
@@ -21,6 +23,7 @@ use url::Url;
 use super::{
     Options,
     access::{self, Access},
+    answer::{self, JSON},
     body::Bodies,
     caller::{self, REQUEST_ID},
     discovery,
@@ -29,12 +32,17 @@ use super::{
 };
 use crate::{
     api::{Credential, http::header},
-    server::{Caller, Server, metrics::Metrics},
+    server::{Caller, Server, clients, metrics::Metrics},
     tools::Services,
-    util::text,
+    transport::{
+        batch,
+        message::{self, Head},
+    },
 };
 
 const METHODS: &str = "POST, OPTIONS";
+
+const SESSION_ID: HeaderName = HeaderName::from_static("mcp-session-id");
 
 pub struct Endpoint {
     rmcp: StreamableHttpService<Server, NeverSessionManager>,
@@ -119,39 +127,84 @@ impl Endpoint {
         if parts.method != Method::POST {
             return Err(Refusal::Method(METHODS));
         }
-        if let Some((limiter, peer)) = self.limiter.as_ref().zip(parts.extensions.get::<SocketAddr>()) {
-            let address = caller::address(peer.ip(), &parts.headers, &self.trusted_proxies);
-            limiter.admit(address, credential.as_ref().ok(), &self.services.api).await?;
-        }
+        self.admit(&parts, &credential).await?;
         let narrowing = caller::narrowing(parts.uri.query())?;
         let (message, memory) = self.bodies.read(body).await?;
-        // rmcp holds this header to the message's own method.
-        let (places, what) = match header(&parts.headers, "mcp-method") {
-            Some("subscriptions/listen") => (&self.subscriptions, "subscriptions"),
-            _ => (&self.calls, "calls in flight"),
-        };
-        let place = places.clone().try_acquire_owned().map_err(|_| Refusal::Busy(what))?;
-
-        parts.extensions.insert(Arc::new(Caller {
+        let page_bytes = parts
+            .headers
+            .remove(SESSION_ID)
+            .and_then(|reminder| clients::page_bytes(reminder.to_str().ok()?));
+        let can_stream = caller::can_stream(&parts.headers);
+        // rmcp insists on these, and many clients send something else. The Origin check has stopped forged forms.
+        parts.headers.insert(ACCEPT, HeaderValue::from_static("application/json, text/event-stream"));
+        parts.headers.insert(CONTENT_TYPE, JSON);
+        let caller = Caller {
             credential,
             narrowing,
             request_id: Some(request_id.to_owned()),
-            can_stream: caller::can_stream(&parts.headers),
-            _permits: [Some(place), memory],
-        }));
-        // rmcp insists on these, and many clients send something else. The Origin check has stopped forged forms.
-        parts.headers.insert(ACCEPT, HeaderValue::from_static("application/json, text/event-stream"));
-        parts.headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
-        let response = Box::pin(self.rmcp.handle(Request::from_parts(parts, Body::from(message)))).await;
-        in_our_envelope(response.map(Body::new)).await
+            can_stream,
+            page_bytes,
+            _permits: (None, memory.map(Arc::new)),
+        };
+        match batch::is_batch(&message) {
+            true => Box::pin(self.serve_batch(parts, &message, caller)).await,
+            false => self.serve_message(parts, message, caller).await,
+        }
     }
-}
 
-async fn in_our_envelope(response: Response) -> Result<Response, Refusal> {
-    let status = response.status();
-    if status.is_success() || header(response.headers(), CONTENT_TYPE) == Some("application/json") {
-        return Ok(response);
+    async fn admit(&self, parts: &Parts, credential: &Credential) -> Result<(), Refusal> {
+        let Some((limiter, peer)) = self.limiter.as_ref().zip(parts.extensions.get::<SocketAddr>()) else {
+            return Ok(());
+        };
+        let address = caller::address(peer.ip(), &parts.headers, &self.trusted_proxies);
+        limiter.admit(address, credential.as_ref().ok(), &self.services.api).await
     }
-    let message = axum::body::to_bytes(response.into_body(), 64 << 10).await.unwrap_or_default();
-    Err(Refusal::Protocol(status, text::clip(&String::from_utf8_lossy(&message), 300)))
+
+    /// Each message counts against the limits, and one that is refused is refused by itself.
+    async fn serve_batch(&self, parts: Parts, batch: &Bytes, caller: Caller) -> Result<Response, Refusal> {
+        let messages = batch::split(batch, header(&parts.headers, "mcp-protocol-version"))
+            .map_err(|bad| Refusal::Invalid(bad.to_string()))?;
+        let (parts, caller) = (&parts, &caller);
+        let answers = messages.into_iter().enumerate().map(|(index, message)| async move {
+            let serving = async {
+                // The request itself has paid for the first.
+                if index > 0 {
+                    self.admit(parts, &caller.credential).await?;
+                }
+                self.serve_message(parts.clone(), batch.slice_ref(message), caller.in_a_batch()).await
+            };
+            answer::in_a_batch(serving.await, message::id_of(message)).await
+        });
+        let answers: Vec<_> = join_all(answers).await.into_iter().flatten().collect();
+        Ok(match answers.is_empty() {
+            true => StatusCode::ACCEPTED.into_response(),
+            false => ([(CONTENT_TYPE, JSON)], batch::join(&answers)).into_response(),
+        })
+    }
+
+    async fn serve_message(
+        &self,
+        mut parts: Parts,
+        message: Bytes,
+        mut caller: Caller,
+    ) -> Result<Response, Refusal> {
+        let head = Head::of(&message);
+        // The message decides this, and never a header, which the caller could set to anything.
+        let (places, what) = match &*head.method {
+            "subscriptions/listen" => (&self.subscriptions, "subscriptions"),
+            _ => (&self.calls, "calls in flight"),
+        };
+        caller._permits.0 = Some(places.clone().try_acquire_owned().map_err(|_| Refusal::Busy(what))?);
+        parts.extensions.insert(Arc::new(caller));
+        let reminder = head.client_name().and_then(|name| clients::reminder(&name));
+        let body = head.mend(&message).map_or_else(|| message.clone(), Bytes::from);
+        let response = Box::pin(self.rmcp.handle(Request::from_parts(parts, Body::from(body)))).await;
+        let mut response = answer::finished(response.map(Body::new))
+            .await
+            .map_err(|refusal| refusal.naming_the_cause(&message))?;
+        response
+            .headers_mut()
+            .extend(reminder.map(|reminder| (SESSION_ID, HeaderValue::from_static(reminder))));
+        Ok(response)
+    }
 }

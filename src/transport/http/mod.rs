@@ -1,11 +1,13 @@
 //! Stateless Streamable HTTP at `/mcp`, with its guards, discovery documents and health checks.
 
 mod access;
+mod answer;
 mod body;
 mod caller;
 mod connections;
 mod discovery;
 mod endpoint;
+mod head_deadline;
 mod limiter;
 mod options;
 mod refusal;

@@ -1,6 +1,6 @@
 //! The operator's settings for `http`.
 
-use std::net::SocketAddr;
+use std::{net::SocketAddr, time::Duration};
 
 use ipnet::IpNet;
 use url::Url;
@@ -16,6 +16,7 @@ pub struct Options {
     /// Requests a minute; 0 is off.
     pub rate_limit: u32,
     pub metrics_listen: Option<SocketAddr>,
+    pub idle_timeout: Duration,
     pub max_calls: usize,
     pub max_connections: usize,
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use axum::{
     http::{
         HeaderName, HeaderValue, StatusCode,
-        header::{ALLOW, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE},
+        header::{ALLOW, CONNECTION, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE},
     },
     response::{IntoResponse, Response},
 };
@@ -16,7 +16,7 @@ use crate::{
         self,
         key::{self, NoKey},
     },
-    transport::message::OverLimit,
+    transport::message::{OverLimit, why_not_json_rpc},
 };
 
 #[derive(Debug, thiserror::Error)]
@@ -73,6 +73,16 @@ fn whole_seconds(wait: Duration) -> u64 {
 }
 
 impl Refusal {
+    /// rmcp says of JSON that is no message only that it "did not match any variant".
+    pub fn naming_the_cause(self, message: &[u8]) -> Self {
+        match self {
+            Self::Protocol(status, text) if text.contains("variant") => {
+                Self::Protocol(status, why_not_json_rpc(message))
+            }
+            other => other,
+        }
+    }
+
     pub fn status(&self) -> StatusCode {
         match self {
             Self::Invalid(_) | Self::OverLimit(OverLimit::Depth) => StatusCode::BAD_REQUEST,
@@ -124,6 +134,10 @@ impl IntoResponse for Refusal {
         let mut response = (self.status(), [(CONTENT_TYPE, "application/json")], self.body()).into_response();
         let header = self.header().and_then(|(name, value)| Some((name, HeaderValue::try_from(value).ok()?)));
         response.headers_mut().extend(header);
+        // These leave a body unread, which ends the connection. A client that is not told might send another request on it.
+        if matches!(self, Self::OverLimit(OverLimit::Size) | Self::TooSlow { .. } | Self::Busy(_)) {
+            response.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));
+        }
         response
     }
 }

@@ -75,11 +75,13 @@ impl Bound {
         let documents = discovery::routes(server.clone(), services.clone(), &public_url, options.require_key);
         let endpoint = endpoint::Endpoint::new(server, services.clone(), metrics, &options, &public_url);
         let mcp = any(endpoint::handle).with_state(Arc::new(endpoint));
-        let routes = health_routes(closing.clone())
-            .merge(documents)
-            .route("/mcp", mcp.clone())
-            // A redirect would lose the key.
-            .route("/mcp/", mcp)
+        // A proxy may pass the public path on as it is. With a closing slash too, since a redirect would lose the key.
+        let paths =
+            discovery::endpoint_paths(&public_url).into_iter().flat_map(|path| [format!("{path}/"), path]);
+        let routes = paths
+            .fold(health_routes(closing.clone()).merge(documents), |routes, path| {
+                routes.route(&path, mcp.clone())
+            })
             .fallback(async || Refusal::NotFound)
             .method_not_allowed_fallback(async || Refusal::Method("GET"));
 
@@ -89,7 +91,7 @@ impl Bound {
             tracing::info!("stopping: finishing the calls in flight");
             stopping.cancel();
         });
-        connections::serve(listener, routes, options.max_connections, closing, services.timeout).await;
+        connections::serve(listener, routes, &options, closing, services.timeout).await;
         Ok(())
     }
 }

@@ -1,4 +1,5 @@
 mod api;
+mod configs;
 pub mod directory;
 pub mod documents;
 mod http;
@@ -14,6 +15,7 @@ use tokio::{io::AsyncWriteExt, process::Command};
 
 pub use self::{
     api::{Api, Reply, Seen},
+    configs::{config_entry, config_root, servers_key},
     http::{Http, Response, client},
     stdio::Stdio,
 };
@@ -273,6 +275,7 @@ pub struct Process {
     child: tokio::process::Child,
     log: std::sync::Arc<std::sync::Mutex<String>>,
     log_reader: tokio::task::JoinHandle<()>,
+    reads_log: tokio::sync::watch::Sender<bool>,
     _launch: Launch,
 }
 
@@ -283,12 +286,19 @@ impl Process {
         let mut lines = tokio::io::BufReader::new(child.stderr.take().unwrap()).lines();
         let log = std::sync::Arc::<std::sync::Mutex<String>>::default();
         let written = log.clone();
+        let (reads_log, mut may_read) = tokio::sync::watch::channel(true);
         let log_reader = tokio::spawn(async move {
             while let Ok(Some(line)) = lines.next_line().await {
                 written.lock().unwrap().extend([&line, "\n"]);
+                drop(may_read.wait_for(|may| *may).await);
             }
         });
-        Self { child, log, log_reader, _launch: launch.clone() }
+        Self { child, log, log_reader, reads_log, _launch: launch.clone() }
+    }
+
+    /// Gemini CLI never reads it.
+    pub fn read_log(&self, reads: bool) {
+        self.reads_log.send_replace(reads);
     }
 
     pub fn log(&self) -> String {
@@ -304,6 +314,7 @@ impl Process {
     /// Waits for the exit, and for the log to be complete.
     pub async fn exit_code(&mut self) -> Option<i32> {
         let status = soon(self.child.wait()).await.unwrap();
+        self.read_log(true);
         until(|| self.log_reader.is_finished()).await;
         status.code()
     }
@@ -314,9 +325,12 @@ impl Process {
         if cfg!(target_os = "linux") {
             let status =
                 std::fs::read_to_string(format!("/proc/{}/status", self.child.id().unwrap())).unwrap();
-            let line = status.lines().find(|line| line.starts_with("VmHWM")).unwrap();
-            println!("{line}");
-            assert!(line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap() * 1024 < 100_000_000);
+            let bytes = |name| {
+                let line = status.lines().find(|line| line.starts_with(name)).unwrap();
+                line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap() * 1024
+            };
+            // An unoptimised program's own code is a third of that, and no input can add to it.
+            assert!(bytes("VmHWM") - bytes("RssFile") < 100_000_000, "{status}");
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-const KEYWORDS: [&str; 16] = [
+const KEYWORDS: [&str; 15] = [
     "type",
     "description",
     "properties",
@@ -13,15 +13,14 @@ const KEYWORDS: [&str; 16] = [
     "format",
     "minimum",
     "maximum",
-    "exclusiveMinimum",
-    "exclusiveMaximum",
+    "additionalProperties",
     "minLength",
     "maxLength",
     "minItems",
     "maxItems",
 ];
 const TYPES: [&str; 6] = ["object", "array", "string", "integer", "number", "boolean"];
-const FORMATS: [&str; 9] = ["date", "date-time", "time", "email", "hostname", "ipv4", "ipv6", "uri", "uuid"];
+const FORMATS: [&str; 1] = ["date-time"];
 
 pub fn assert_name(name: &str) {
     let is_snake_case = name.starts_with(|c: char| c.is_ascii_lowercase())

@@ -1,0 +1,62 @@
+//! rmcp's answer on its way to the client.
+
+use axum::{
+    body::{Body, Bytes},
+    http::{HeaderValue, header::CONTENT_TYPE},
+    response::Response,
+};
+use futures_util::TryStreamExt;
+use rmcp::{
+    ErrorData,
+    model::{RequestId, ServerJsonRpcMessage},
+};
+
+use super::refusal::Refusal;
+use crate::{api::http::header, transport::message::escape_line_breaks, util::text};
+
+pub const JSON: HeaderValue = HeaderValue::from_static("application/json");
+
+fn is_json(response: &Response) -> bool {
+    header(response.headers(), CONTENT_TYPE) == Some("application/json")
+}
+
+async fn whole(body: Body) -> Bytes {
+    axum::body::to_bytes(body, usize::MAX).await.unwrap_or_default()
+}
+
+/// Puts a refusal in plain text into our envelope, and escapes the characters that hang some clients.
+pub async fn finished(response: Response) -> Result<Response, Refusal> {
+    let escaped = |bytes: Bytes| escape_line_breaks(&bytes).map_or(bytes, Bytes::from);
+    let (is_json, (parts, body)) = (is_json(&response), response.into_parts());
+    let body = match parts.status.is_success() {
+        _ if is_json => escaped(whole(body).await).into(),
+        true if parts.headers.contains_key(CONTENT_TYPE) => {
+            Body::from_stream(body.into_data_stream().map_ok(escaped))
+        }
+        true => body,
+        false => {
+            return Err(Refusal::Protocol(
+                parts.status,
+                text::clip(&String::from_utf8_lossy(&whole(body).await), 300),
+            ));
+        }
+    };
+    Ok(Response::from_parts(parts, body))
+}
+
+/// One message's answer as a part of a batch's. A notification has none.
+pub async fn in_a_batch(outcome: Result<Response, Refusal>, id: Option<RequestId>) -> Option<Vec<u8>> {
+    let error = match outcome {
+        Ok(response) if is_json(&response) => return Some(whole(response.into_body()).await.into()),
+        Ok(response) if !response.headers().contains_key(CONTENT_TYPE) => return None,
+        Ok(_) => ErrorData::invalid_request(
+            "This method answers with a stream, so it cannot be in a batch. Send it alone",
+            None,
+        ),
+        Err(refusal) => {
+            let data = serde_json::from_str(&refusal.body()).ok();
+            ErrorData::invalid_request(crate::api::key::redact(&refusal.to_string(), None).into_owned(), data)
+        }
+    };
+    serde_json::to_vec(&ServerJsonRpcMessage::error(error, id)).ok()
+}

@@ -1,0 +1,76 @@
+//! stdin and stdout, each on a thread of its own: a blocked read or write cannot be cancelled, and must hold up nothing.
+
+use std::{
+    io::{self, BufRead, Read, Write},
+    sync::Arc,
+};
+
+use tokio::sync::{mpsc, oneshot, watch};
+
+use super::message::{MAX_MESSAGE_BYTES, escape_line_breaks};
+
+/// An oversized line is kept this far, so that its refusal can carry an id that comes last.
+const MAX_LINE_BYTES: u64 = 16 * MAX_MESSAGE_BYTES as u64;
+/// While this much waits for a host to read it, no further request is taken.
+const MAX_UNREAD_BYTES: usize = 8 << 20;
+
+pub fn stdin_lines() -> mpsc::Receiver<Vec<u8>> {
+    let (lines, receiver) = mpsc::channel(16);
+    std::thread::spawn(move || -> io::Result<()> {
+        let mut stdin = io::stdin().lock();
+        loop {
+            let mut line = Vec::new();
+            if (&mut stdin).take(MAX_LINE_BYTES).read_until(b'\n', &mut line)? as u64 == MAX_LINE_BYTES
+                && !line.ends_with(b"\n")
+            {
+                stdin.skip_until(b'\n')?;
+            }
+            if line.is_empty() || lines.blocking_send(line).is_err() {
+                return Ok(());
+            }
+        }
+    });
+    receiver
+}
+
+pub struct Stdout {
+    lines: mpsc::UnboundedSender<Vec<u8>>,
+    unread_bytes: Arc<watch::Sender<usize>>,
+}
+
+impl Stdout {
+    /// Also gives a signal that fires once this is dropped and all is written, or once the host has stopped reading for good.
+    pub fn open() -> (Self, oneshot::Receiver<io::Result<()>>) {
+        let (lines, mut queued) = mpsc::unbounded_channel::<Vec<u8>>();
+        let (unread_bytes, (ended, end)) = (Arc::new(watch::Sender::new(0)), oneshot::channel());
+        let unread = unread_bytes.clone();
+        let mut write_all = move || {
+            let mut stdout = io::stdout().lock();
+            while let Some(line) = queued.blocking_recv() {
+                stdout.write_all(&line)?;
+                stdout.flush()?;
+                unread.send_modify(|bytes| *bytes -= line.len());
+            }
+            Ok(())
+        };
+        std::thread::spawn(move || ended.send(write_all()));
+        (Self { lines, unread_bytes }, end)
+    }
+
+    pub fn write_line(&self, json: Vec<u8>) -> io::Result<()> {
+        let mut line = escape_line_breaks(&json).unwrap_or(json);
+        line.push(b'\n');
+        self.unread_bytes.send_modify(|bytes| *bytes += line.len());
+        self.lines.send(line).map_err(|_| io::ErrorKind::BrokenPipe.into())
+    }
+
+    /// Waits until the host has read enough of what it was sent. `false` where it never will.
+    pub async fn has_room(&self) -> bool {
+        let mut unread = self.unread_bytes.subscribe();
+        tokio::select! {
+            biased;
+            () = self.lines.closed() => false,
+            room = unread.wait_for(|bytes| *bytes < MAX_UNREAD_BYTES) => room.is_ok(),
+        }
+    }
+}
