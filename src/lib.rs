@@ -14,6 +14,7 @@ mod directory;
 mod install;
 mod schema;
 mod server;
+mod sign_in;
 mod tools;
 mod transport;
 mod util;

@@ -94,6 +94,11 @@ impl Error {
         }
     }
 
+    /// Whether the API itself said that the key is no good. A fault of the gateway's or of a signature is not that.
+    pub fn refuses_the_key(&self) -> bool {
+        matches!(self, Self::Api { status: 401, code, .. } if *code != Code::InvalidSignature)
+    }
+
     /// The kind of failure, for logs and metrics.
     pub fn label(&self) -> &'static str {
         match self {
@@ -142,15 +147,17 @@ impl Error {
 
     /// `scope` is what the request needs, where that is known. `key_home` says where the caller's key goes.
     pub fn next_step(&self, scope: Option<Scope>, key_home: &str) -> String {
-        let mint = |what: &str| format!("Mint {what} at {KEYS_URL} and {key_home}.");
+        let create = |what: &str| format!("Create {what} at {KEYS_URL} and {key_home}.");
         let step = match self {
-            Self::NoKey(_) => return mint("a key (lvip_live_…)"),
-            Self::Api { code: Code::InvalidToken | Code::CredentialExpired, .. } => return mint("a new key"),
+            Self::NoKey(_) => return create("a key (lvip_live_…)"),
+            Self::Api { code: Code::InvalidToken | Code::CredentialExpired, .. } => {
+                return create("a new key");
+            }
             Self::Api { code: Code::InsufficientScope, .. } => {
                 return match scope {
-                    Some(scope) => mint(&format!("a key with the `{}` scope", scope.name())),
+                    Some(scope) => create(&format!("a key with the `{}` scope", scope.name())),
                     None => {
-                        mint("a key with the scope that this action needs (read, write, tax or host)")
+                        create("a key with the scope that this action needs (read, write, tax or host)")
                             + " Admin actions and key management never work with a key."
                     }
                 };

@@ -13,6 +13,8 @@ use crate::util::text;
 
 pub const VARIABLE: &str = "LOYALTYVIP_API_KEY";
 const PREFIX: &str = "lvip_";
+/// How the codes and tokens of our own sign-in start. They get the same care as keys.
+pub const TOKEN_PREFIX: &str = "lvmcp_";
 const LIVE_PREFIX: &str = "lvip_live_";
 const MAX_LENGTH: usize = 256;
 /// A run this long after the prefix is taken for a secret, whoever it belongs to.
@@ -76,6 +78,9 @@ pub fn parse(pasted: &str) -> Credential {
         return Ok(ApiKey::new(bare.to_owned()));
     }
     let visible: String = pasted.chars().filter(|c| !text::is_invisible(*c)).collect();
+    if visible.contains(TOKEN_PREFIX) {
+        return Err(NoKey::Foreign);
+    }
     let Some(start) = visible.find(PREFIX) else {
         let mut words = visible.split_whitespace().filter(|w| !w.eq_ignore_ascii_case("bearer"));
         return Err(match words.next() {
@@ -129,27 +134,31 @@ fn wrapped_part(rest: &str) -> Option<(&str, &str)> {
     is_hex(part).then_some((part, after))
 }
 
-/// Replaces the caller's key, its secret part alone, and anything else shaped like a key.
+/// Replaces the caller's key, its secret part alone, and anything else shaped like a key or a token.
 pub fn redact<'a>(text: &'a str, own: Option<&ApiKey>) -> Cow<'a, str> {
     let own = own.map(ApiKey::expose);
     let mut result = Cow::Borrowed(text);
-    if memmem::find(text.as_bytes(), PREFIX.as_bytes()).is_some() {
-        let mut out = String::with_capacity(text.len());
-        let mut rest = text;
-        while let Some(at) = rest.find(PREFIX) {
-            let (before, from_key) = rest.split_at(at);
-            let (token, after) = split_token(from_key);
+    static STARTS: LazyLock<[memmem::Finder; 2]> =
+        LazyLock::new(|| [PREFIX, TOKEN_PREFIX].map(memmem::Finder::new));
+    for start in STARTS.iter() {
+        let (mut out, mut copied, mut read) = (String::new(), 0, 0);
+        for at in start.find_iter(result.as_bytes()) {
+            let Some((token, after)) = result.get(at..).filter(|_| at >= read).map(split_token) else {
+                continue;
+            };
+            read = at + token.len();
             // A message may have clipped a key on its way here.
             let least = if after.starts_with('…') { 1 } else { SECRET_LENGTH };
-            let is_key = token.strip_prefix(LIVE_PREFIX).is_some_and(|secret| secret.len() >= least)
+            let secret = token.strip_prefix(LIVE_PREFIX).or(token.strip_prefix(TOKEN_PREFIX));
+            let is_secret = secret.is_some_and(|secret| secret.len() >= least)
                 || own.is_some_and(|own| token.contains(own));
-            out.push_str(before);
-            out.push_str(if is_key { REDACTED } else { token });
-            rest = after;
+            if is_secret {
+                out.extend([result.get(copied..at).unwrap_or_default(), REDACTED]);
+                copied = read;
+            }
         }
-        out.push_str(rest);
-        if out != text {
-            result = Cow::Owned(out);
+        if copied > 0 {
+            result = Cow::Owned(out + result.get(copied..).unwrap_or_default());
         }
     }
     let secret = own.and_then(|own| own.rsplit('_').next()).filter(|s| s.len() >= SECRET_LENGTH);

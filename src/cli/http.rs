@@ -21,11 +21,17 @@ use crate::{
 };
 
 const KEY_IN_HEADER: &str = "have your MCP client send it in the header `Authorization: Bearer <key>`";
+const KEY_BY_SIGN_IN: &str = "paste it when you connect LoyaltyVIP in your app, or have the app send it as `Authorization: Bearer <key>`";
 const SAMPLE_CALL: &str = r#"{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"search_casinos","arguments":{"state":"NV"}}}"#;
 
 pub async fn run(config: &Config, options: Options) -> Outcome {
     log::start(config, LevelFilter::INFO);
-    let services = start::services(config, KEY_IN_HEADER).await?;
+    let services =
+        start::services(config, if options.sign_in.is_some() { KEY_BY_SIGN_IN } else { KEY_IN_HEADER })
+            .await?;
+    if options.sign_in.is_some() && options.public_url.is_none() && !options.listen.ip().is_loopback() {
+        tracing::warn!("without --public-url, the sign-in works only from this machine");
+    }
     let stop = stop_signal()?;
     let bound = Bound::new(options)?;
     let (url, metrics_url) = (bound.url()?, bound.metrics_url()?);

@@ -30,7 +30,7 @@ Examples:
   loyaltyvip-mcp http --demo                 Try it without an account
   loyaltyvip-mcp call search_casinos '{\"state\": \"Nevada\"}' --demo
 
-The API key is read from LOYALTYVIP_API_KEY. Mint one at https://loyaltyvip.com/dashboard/developer.";
+The API key is read from LOYALTYVIP_API_KEY. Create one at https://loyaltyvip.com/dashboard/developer.";
 
 /// The MCP server for LoyaltyVIP: casino loyalty records and a public casino directory
 #[derive(Parser)]
@@ -135,7 +135,10 @@ async fn dispatch(Cli { command, flags }: Cli) -> Outcome {
     let config = Config::read(&flags);
     match command.unwrap_or(Command::Stdio) {
         Command::Stdio => stdio::run(&config?).await,
-        Command::Http(hosting) => http::run(&config?, hosting.read()?).await,
+        Command::Http(hosting) => {
+            let config = config?;
+            http::run(&config, hosting.read(&config)?).await
+        }
         Command::Tools(AsJson { json }) => tools::run(&config?, json).await,
         Command::Call(arguments) => call::run(&config?, arguments).await,
         Command::ExportActions => export::run(&config?).await,

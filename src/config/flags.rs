@@ -80,9 +80,12 @@ pub struct HttpFlags {
     /// Addresses or networks whose X-Forwarded-For is believed
     #[arg(long, value_name = "A,B")]
     pub trusted_proxies: Vec<String>,
-    /// Answer 401 to a request without a well-formed key
+    /// Answer 401 to a request without a well-formed key or token
     #[arg(long, value_name = "BOOL")]
     pub require_key: Option<String>,
+    /// Let players sign in with OAuth by pasting their key. Needs LOYALTYVIP_SIGN_IN_SECRET; for replicas, set LOYALTYVIP_REDIS_URL
+    #[arg(long, value_name = "BOOL")]
+    pub sign_in: Option<String>,
     /// Requests a minute for each key, or each address without one; 0 is off [default: 600]
     #[arg(long, value_name = "PER_MINUTE")]
     pub rate_limit: Option<String>,

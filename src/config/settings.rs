@@ -16,6 +16,8 @@ use super::{
 use crate::{
     actions::source::Source,
     api::{self, Credential, key},
+    demo,
+    sign_in::{self, Secrets},
     tools::{Fetching, Filter, Sources},
     transport::http,
     util::{file::Folders, text},
@@ -168,13 +170,16 @@ impl Flags {
 }
 
 impl HttpFlags {
-    pub fn read(&self) -> Result<http::Options, Invalid> {
+    pub fn read(&self, config: &Config) -> Result<http::Options, Invalid> {
+        let public_url = one("public-url", &self.public_url, values::public_url)?;
+        let sign_in = is_on("sign-in", &self.sign_in)?.then(|| sign_in_settings(config, public_url.as_ref()));
         let limit =
             |name, given, default| Ok(one(name, given, values::count(1..=1_000_000))?.unwrap_or(default));
         Ok(http::Options {
             listen: one("listen", &self.listen, values::address)?
                 .unwrap_or(SocketAddr::from((Ipv4Addr::LOCALHOST, 8080))),
-            public_url: one("public-url", &self.public_url, values::public_url)?,
+            public_url,
+            sign_in: sign_in.transpose().map_err(|problem| Invalid { name: "sign-in", problem })?,
             allowed_hosts: each("allowed-hosts", &self.allowed_hosts, http::allowed_host)?,
             allowed_origins: each("allowed-origins", &self.allowed_origins, http::allowed_origin)?,
             trusted_proxies: each("trusted-proxies", &self.trusted_proxies, values::network)?,
@@ -187,4 +192,31 @@ impl HttpFlags {
             max_connections: limit("max-connections", &self.max_connections, 4096)?,
         })
     }
+}
+
+/// The secret and Redis's URL have no flags, since arguments show in process lists.
+fn sign_in_settings(config: &Config, public_url: Option<&Url>) -> Parsed<sign_in::Settings> {
+    let variable = |name| text::setting(&std::env::var(name).ok()?).map(str::to_owned);
+    if public_url.is_some_and(|url| url.scheme() != "https" && !api::http::is_loopback(url)) {
+        return Err(
+            "players type their key into its page, so --public-url must start with https://".to_owned()
+        );
+    }
+    let secrets = match variable("LOYALTYVIP_SIGN_IN_SECRET").and_then(|list| Secrets::parse(&list)) {
+        Some(secrets) => secrets,
+        None if config.is_demo() => Secrets::random(),
+        None => {
+            return Err("it needs LOYALTYVIP_SIGN_IN_SECRET, each secret in it of 32 characters or more, and the same on every replica. \
+                        Make one with:\n  export LOYALTYVIP_SIGN_IN_SECRET=$(openssl rand -hex 32)".to_owned());
+        }
+    };
+    let redis_url = variable("LOYALTYVIP_REDIS_URL");
+    if redis_url.as_deref().is_some_and(|url| !sign_in::is_redis_url(url)) {
+        return Err("LOYALTYVIP_REDIS_URL is not a URL such as redis://127.0.0.1:6379".to_owned());
+    }
+    Ok(sign_in::Settings {
+        secrets,
+        redis_url: redis_url.map(Into::into),
+        demo_key: config.is_demo().then_some(demo::KEY),
+    })
 }

@@ -59,7 +59,7 @@ struct Transport<'a> {
 #[derive(Serialize)]
 struct Authentication {
     required: bool,
-    schemes: [&'static str; 1],
+    schemes: Vec<&'static str>,
     documentation: &'static str,
 }
 
@@ -67,9 +67,15 @@ impl Server {
     /// `url` is the server's public MCP endpoint.
     pub fn card<'a>(&self, catalog: &Catalog, url: &'a str, key_required: bool) -> Card<'a> {
         let info = self.get_info();
-        let description = format!("`Bearer lvip_live_…`, with a key from {}", api::KEYS_URL);
-        let header =
-            Header { name: "Authorization", description, is_required: key_required, is_secret: true };
+        let otherwise =
+            self.0.oauth_scope.map(|_| ". Leave it out to sign in with OAuth").unwrap_or_default();
+        let description = format!("`Bearer lvip_live_…`, with a key from {}{otherwise}", api::KEYS_URL);
+        let header = Header {
+            name: "Authorization",
+            description,
+            is_required: key_required && self.0.oauth_scope.is_none(),
+            is_secret: true,
+        };
         Card {
             schema: "https://static.modelcontextprotocol.io/schemas/v1/server-card.schema.json",
             name: NAME,
@@ -89,10 +95,10 @@ impl Server {
             capabilities: info.capabilities,
             authentication: Authentication {
                 required: key_required,
-                schemes: ["bearer"],
+                schemes: ["bearer"].into_iter().chain(self.0.oauth_scope.map(|_| "oauth2")).collect(),
                 documentation: api::AUTH_GUIDE_URL,
             },
-            tools: listing::tools(catalog, self.0.services.filter),
+            tools: listing::tools(catalog, self.0.services.filter, self.0.oauth_scope),
         }
     }
 }

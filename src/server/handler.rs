@@ -14,7 +14,8 @@ use super::{
     state::{Context, Reply, Server, implementation, result_meta},
 };
 
-use crate::tools::help;
+use super::view;
+use crate::{tools::help, util::json::Object};
 
 /// How long a client may keep a list that can change only with the server's settings.
 const LIST_TTL: Duration = Duration::from_secs(300);
@@ -46,6 +47,8 @@ impl ServerHandler for Server {
             .enable_resources()
             .enable_completions()
             .build();
+        let ui = Object::from_iter([("mimeTypes".to_owned(), vec![view::MIME_TYPE].into())]);
+        capabilities.extensions = Some([(view::EXTENSION.to_owned(), ui)].into());
         if let Some(tools) = &mut capabilities.tools {
             tools.list_changed = self.0.services.catalog.refresh.map(|_| true);
         }
@@ -113,7 +116,13 @@ impl ServerHandler for Server {
         } else {
             library.refresh.unwrap_or(LIST_TTL).min(LIST_TTL)
         };
-        list!(ListToolsResult, self, &context, ttl, listing::tools(&catalog, self.filter(&context)?))
+        list!(
+            ListToolsResult,
+            self,
+            &context,
+            ttl,
+            listing::tools(&catalog, self.filter(&context)?, self.0.oauth_scope)
+        )
     }
 
     async fn call_tool(&self, request: CallToolRequestParams, context: Context) -> Reply<CallToolResponse> {

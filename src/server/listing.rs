@@ -1,13 +1,17 @@
 //! Tools as a host sees them.
 
-use rmcp::model::{Tool, ToolAnnotations};
+use rmcp::model::{MetaObject, Tool, ToolAnnotations};
+use serde_json::{Value, json};
 
+use super::view;
 use crate::{
     api::Effect,
-    tools::{Catalog, Filter},
+    tools::{self, Catalog, Filter},
+    util::json::Object,
 };
 
-pub fn tools(catalog: &Catalog, filter: Filter) -> Vec<Tool> {
+/// With an `oauth_scope`, each tool says whether it needs a sign-in.
+pub fn tools(catalog: &Catalog, filter: Filter, oauth_scope: Option<&str>) -> Vec<Tool> {
     let listed = catalog.visible(filter).map(|(tool, effect)| {
         let annotations = ToolAnnotations::new()
             .read_only(effect.is_shown_as_read())
@@ -17,7 +21,19 @@ pub fn tools(catalog: &Catalog, filter: Filter) -> Vec<Tool> {
             .with_title(&tool.title)
             .with_annotations(annotations);
         listed.output_schema = tool.output_schema.clone();
+        let view = tool.shows_ladders.then(|| ("ui".to_owned(), json!({"resourceUri": *view::URI})));
+        let schemes = oauth_scope.map(|scope| ("securitySchemes".to_owned(), security_schemes(tool, scope)));
+        listed.meta = Some(Object::from_iter(view.into_iter().chain(schemes)))
+            .filter(|meta| !meta.is_empty())
+            .map(MetaObject);
         listed
     });
     listed.collect()
+}
+
+fn security_schemes(tool: &tools::Tool, scope: &str) -> Value {
+    let without = (!tool.always_needs_a_key()).then(|| json!({"type": "noauth"}));
+    let with =
+        (tool.toolset != tools::Toolset::Directory).then(|| json!({"type": "oauth2", "scopes": [scope]}));
+    without.into_iter().chain(with).collect()
 }

@@ -10,6 +10,7 @@ mod prompts;
 mod resources;
 mod state;
 mod tool_calls;
+mod view;
 
 pub use params::unreadable;
-pub use state::{Caller, NAME, Server, Shared, TITLE, VERSION, new_request_id};
+pub use state::{Caller, KeyTrouble, NAME, Server, Shared, TITLE, VERSION, new_request_id};

@@ -15,6 +15,7 @@ use super::{
     prompts,
     state::{Context, Reply, Server},
     tool_calls::Failure,
+    view,
 };
 use crate::{
     api::{
@@ -29,6 +30,8 @@ use crate::{
 const JSON: &str = "application/json";
 /// Someone is typing, so a late suggestion is of no use.
 const COMPLETION_TIMEOUT: Duration = Duration::from_secs(3);
+
+const VIEW_TTL_MS: u64 = 3_600_000;
 
 struct Template {
     name: &'static str,
@@ -81,6 +84,11 @@ pub fn templates(filter: Filter) -> Vec<ResourceTemplate> {
 
 impl Server {
     pub(super) async fn read(&self, uri: &str, context: &Context) -> Reply<ReadResourceResult> {
+        if let Some(view) = view::contents(uri) {
+            return Ok(ReadResourceResult::new(vec![view])
+                .with_ttl_ms(VIEW_TTL_MS)
+                .with_cache_scope(CacheScope::Public));
+        }
         let shown = text::clip(&key::redact(uri, None), 300);
         let not_found =
             |message: String| ErrorData::resource_not_found(message, Some(json!({ "uri": shown })));

@@ -1,6 +1,9 @@
 //! What the handler knows: of itself, and of who is asking.
 
-use std::{sync::Arc, time::Duration};
+use std::{
+    sync::{Arc, OnceLock},
+    time::Duration,
+};
 
 use rmcp::{
     ErrorData, RoleServer,
@@ -20,6 +23,13 @@ pub const NAME: &str = "loyaltyvip";
 pub const TITLE: &str = "LoyaltyVIP";
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 const SERVER_INFO: &str = "io.modelcontextprotocol/serverInfo";
+/// Why a call failed over its key.
+#[derive(Clone, Copy)]
+pub enum KeyTrouble {
+    Missing,
+    Refused,
+}
+
 /// Who is asking. Over stdio there is one for the process; over HTTP each request has its own.
 pub struct Caller {
     pub credential: Credential,
@@ -29,6 +39,10 @@ pub struct Caller {
     pub can_stream: bool,
     /// The page size that an earlier `initialize` called for, over HTTP.
     pub page_bytes: Option<usize>,
+    /// The key came inside a token, and not from the caller's own hand.
+    pub has_token: bool,
+    /// Set by a call, for the transport to act on.
+    pub key_trouble: OnceLock<KeyTrouble>,
     /// Room on the server, given back when the request's work ends.
     pub _permits: (Option<OwnedSemaphorePermit>, Option<Arc<OwnedSemaphorePermit>>),
 }
@@ -40,6 +54,7 @@ impl Caller {
             credential: self.credential.clone(),
             request_id: self.request_id.clone(),
             can_stream: false,
+            key_trouble: OnceLock::new(),
             _permits: (None, self._permits.1.clone()),
             ..*self
         }
@@ -54,6 +69,8 @@ pub struct Shared {
     /// Only stdio has one, so an HTTP request cannot fall back to the environment's key.
     pub sole_caller: Option<Arc<Caller>>,
     pub metrics: Option<Arc<metrics::Metrics>>,
+    /// The OAuth scope that stands for the key, where a key can be had that way.
+    pub oauth_scope: Option<&'static str>,
     /// Ends the subscriptions that would otherwise keep a stopping server open.
     pub closing: CancellationToken,
     /// Ends the calls in flight.

@@ -15,10 +15,10 @@ use tokio::sync::mpsc;
 
 use super::{
     clients,
-    state::{Context, Reply, Server, result_meta},
+    state::{Context, KeyTrouble, Reply, Server, result_meta},
 };
 use crate::{
-    api::CallState,
+    api::{self, CallState, key::NoKey},
     tools::{Error, Limits, Output},
 };
 
@@ -88,6 +88,12 @@ impl Server {
                 never = Box::pin(report_progress(context, token, waits)) => match never {},
             },
         };
+        // A write in doubt must reach the model with its idempotency key, so it stays a tool error.
+        if let Some(trouble) =
+            outcome.as_ref().err().and_then(key_trouble).filter(|_| call.trace().write_in_doubt.is_none())
+        {
+            caller.key_trouble.get_or_init(|| trouble);
+        }
         let label = outcome.as_ref().map_or_else(Error::label, |_| "ok");
         self.record(name, label, &call, caller.request_id.as_deref(), started.elapsed());
         Ok(outcome.map_err(|error| Failure { message: services.explain(name, &error, &call), error }))
@@ -122,6 +128,17 @@ impl Server {
         if let Some(metrics) = &self.0.metrics {
             metrics.count_call(label, outcome, trace.attempts, duration);
         }
+    }
+}
+
+fn key_trouble(error: &Error) -> Option<KeyTrouble> {
+    match error {
+        Error::Api {
+            source: api::Error::NoKey(NoKey::Missing | NoKey::Placeholder | NoKey::Foreign),
+            ..
+        } => Some(KeyTrouble::Missing),
+        Error::Api { source, .. } => source.refuses_the_key().then_some(KeyTrouble::Refused),
+        _ => None,
     }
 }
 

@@ -108,6 +108,11 @@ impl BuiltIn {
         self
     }
 
+    pub(super) fn shown_as_ladders(mut self) -> Self {
+        self.tool.shows_ladders = true;
+        self
+    }
+
     pub(super) fn needs(mut self, scope: Scope) -> Self {
         self.tool.scope = Some(scope);
         self

@@ -32,6 +32,8 @@ pub struct Tool {
     /// Where a learned tool's action was found, and why its effect is believed. A built-in tool has neither.
     pub found_in: Option<Place>,
     pub basis: Option<Basis>,
+    /// Whether a host that can draw its result should draw tier ladders.
+    pub shows_ladders: bool,
     /// It finds or runs other tools, so it is neither found nor run by them.
     pub(super) is_about_tools: bool,
     /// Its parameters are not fully known, so an unknown argument goes to the API.
@@ -59,6 +61,7 @@ impl Tool {
             found_in: None,
             basis: None,
 
+            shows_ladders: false,
             is_about_tools: false,
             takes_loose_arguments: matches!(runs, Runs::AnyAction(_)),
             pool: None,
@@ -88,6 +91,12 @@ impl Tool {
 
     pub fn input_schema(&self) -> &Arc<Object> {
         self.input_schema.get_or_init(|| Arc::new(self.listed_fields().to_json()))
+    }
+
+    pub fn always_needs_a_key(&self) -> bool {
+        self.toolset != Toolset::Directory
+            && !self.is_about_tools
+            && self.runs != Runs::AnyAction(Endpoint::ResponsibleGaming)
     }
 
     /// Whether a call of it is about responsible gaming, so that its answer should name the helpline.

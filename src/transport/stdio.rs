@@ -37,12 +37,15 @@ pub async fn serve(services: Arc<Services>, credential: Credential) -> io::Resul
         request_id: None,
         can_stream: true,
         page_bytes: None,
+        has_token: false,
+        key_trouble: Default::default(),
         _permits: (None, None),
     };
     let server = Server::new(Shared {
         services,
         sole_caller: Some(Arc::new(caller)),
         metrics: None,
+        oauth_scope: None,
         closing: closing.clone(),
         interrupt: interrupt.clone(),
     });

@@ -19,6 +19,8 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 BINARY = TARGET / os.environ.get("E2E_PROFILE", "release") / "loyaltyvip-mcp"
+SCREENSHOTS = TARGET / "screenshots"
+SCREENSHOTS.mkdir(parents=True, exist_ok=True)
 NODE = HERE / "node_modules/.bin/node"
 
 # Every request here is for loopback, and no setting of the person running this may leak in.
@@ -46,6 +48,12 @@ def run(*command, **options):
     done = subprocess.run(command, capture_output=True, text=True, **{"input": "", "timeout": 1800} | options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def ask_over_stdio(command, environment, method, **params):
+    meta = {"io.modelcontextprotocol/protocolVersion": "2026-07-28", "io.modelcontextprotocol/clientCapabilities": {}}
+    request = {"jsonrpc": "2.0", "id": 1, "method": method, "params": params | {"_meta": meta}}
+    return json.loads(run(*command, env=environment, input=json.dumps(request), cwd="/"))["result"]
 
 
 def until(holds):

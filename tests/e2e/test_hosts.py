@@ -36,7 +36,9 @@ def gemini(home, model):
     }
     (home / ".gemini").mkdir()
     (home / ".gemini/settings.json").write_text(json.dumps(settings))
-    command = ["gemini", "-m", "gemini-2.5-flash", "--allowed-tools", "mcp_loyaltyvip_list_trips", "-p"]
+    # Without a person to ask, Gemini shows its model only the tools that are allowed.
+    allowed = "mcp_loyaltyvip_list_trips,mcp_loyaltyvip_list_sample_visits"
+    command = ["gemini", "-m", "gemini-2.5-flash", "--allowed-tools", allowed, "-p"]
     return command, {"GOOGLE_GEMINI_BASE_URL": model, "GEMINI_API_KEY": "made-up"}
 
 

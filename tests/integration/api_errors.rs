@@ -13,7 +13,7 @@ async fn each_documented_code_gives_its_code_message_and_next_step() {
     for (status, code, step) in [
         (400, "invalid_request", "do not repeat it unchanged"),
         (401, "invalid_token", "dashboard/developer"),
-        (401, "credential_expired", "Mint a new key"),
+        (401, "credential_expired", "Create a new key"),
         (403, "insufficient_scope", "with the `tax` scope"),
         (404, "not_found", "will fail again"),
         (429, "rate_limited", "Wait"),

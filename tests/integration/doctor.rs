@@ -57,7 +57,7 @@ async fn each_failure_has_its_mend_and_a_non_zero_exit() {
         (Launch::offline().env("LOYALTYVIP_TIMEOUT", "soon"), "settings", "Correct"),
         (Launch::offline().file("--openapi", "<html>"), "settings", "Correct"),
         (fine.launch().key("sk-another"), "key", "dashboard/developer"),
-        (revoked.launch(), "account", "Mint a new key"),
+        (revoked.launch(), "account", "Create a new key"),
     ] {
         let ran = launch.run(&["doctor", "--json"]).await;
         let report = ran.json();

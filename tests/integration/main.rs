@@ -37,4 +37,7 @@ mod replies;
 mod requests;
 mod retries;
 mod schemas;
+mod sign_in;
+mod tokens;
+mod view;
 mod writes;

@@ -11,6 +11,8 @@ use rmcp::{
     model::{RequestId, ServerJsonRpcMessage},
 };
 
+use serde_json::Value;
+
 use super::refusal::Refusal;
 use crate::{api::http::header, transport::message::escape_line_breaks, util::text};
 
@@ -59,4 +61,15 @@ pub async fn in_a_batch(outcome: Result<Response, Refusal>, id: Option<RequestId
         }
     };
     serde_json::to_vec(&ServerJsonRpcMessage::error(error, id)).ok()
+}
+
+/// A JSON answer with a change that rmcp has no way to make. A stream stays as it is.
+pub async fn edited(response: Response, edit: impl FnOnce(&mut Value)) -> Response {
+    if !is_json(&response) {
+        return response;
+    }
+    let (parts, body) = response.into_parts();
+    let mut answer = serde_json::from_slice(&whole(body).await).unwrap_or_default();
+    edit(&mut answer);
+    Response::from_parts(parts, answer.to_string().into())
 }

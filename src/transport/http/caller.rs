@@ -1,6 +1,6 @@
 //! What a request says of its caller: key, narrowing, address and request id.
 
-use std::net::{IpAddr, SocketAddr};
+use std::net::{IpAddr, Ipv6Addr, SocketAddr};
 
 use axum::http::{
     HeaderMap,
@@ -24,8 +24,35 @@ use crate::{
 pub const REQUEST_ID: &str = "x-request-id";
 const KEY_HEADERS: [&str; 2] = ["authorization", "x-api-key"];
 
-/// Takes the key out of the headers, so that nothing further in can print it.
-pub fn take_credential(headers: &mut HeaderMap) -> Credential {
+/// No `Debug`: both are secret.
+pub enum Presented {
+    Key(Credential),
+    /// A bearer token that is no key. It may be one from our sign-in.
+    Token(String),
+}
+
+/// Takes the key or token out of the headers, so that nothing further in can print it.
+pub fn take_presented(headers: &mut HeaderMap) -> Presented {
+    let bearer = header(headers, AUTHORIZATION)
+        .and_then(|value| value.split_once(' '))
+        .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
+    let token =
+        bearer.map(|(_, token)| token.trim()).filter(|token| !token.starts_with("lvip_")).map(str::to_owned);
+    let is_alone = !headers.contains_key("x-api-key") && headers.get_all(AUTHORIZATION).iter().count() == 1;
+    match token {
+        Some(ours) if ours.starts_with(key::TOKEN_PREFIX) && is_alone => {
+            headers.remove(AUTHORIZATION);
+            Presented::Token(ours)
+        }
+        token => match (token, take_credential(headers)) {
+            (Some(ours), _) if ours.starts_with(key::TOKEN_PREFIX) => Presented::Key(Err(NoKey::Several)),
+            (Some(foreign), Err(NoKey::Foreign)) => Presented::Token(foreign),
+            (_, credential) => Presented::Key(credential),
+        },
+    }
+}
+
+fn take_credential(headers: &mut HeaderMap) -> Credential {
     let values = KEY_HEADERS.into_iter().flat_map(|name| headers.get_all(name));
     let given = values.map(|value| key::parse(&String::from_utf8_lossy(value.as_bytes())));
     let credential = given.reduce(|first, second| match (first, second) {
@@ -45,9 +72,12 @@ pub fn narrowing(query: Option<&str>) -> Result<Filter, Refusal> {
     for (name, value) in url::form_urlencoded::parse(query.unwrap_or_default().as_bytes()) {
         let folded = text::fold(&text::clip(&name, 40));
         match folded.as_str() {
-            _ if key::parse(&value).is_ok() || key::appears_in(&name, None) => {
+            _ if key::parse(&value).is_ok()
+                || key::appears_in(&value, None)
+                || key::appears_in(&name, None) =>
+            {
                 return Err(Refusal::Invalid(format!(
-                    "A key in a URL ends up in logs. Revoke it, and send the new one in the {AUTHORIZATION} header"
+                    "A key or token in a URL ends up in logs. Revoke it, and send the new one in the {AUTHORIZATION} header"
                 )));
             }
             "toolsets" | "toolset" => toolsets.extend([&value, ","]),
@@ -83,15 +113,21 @@ pub fn address(peer: IpAddr, headers: &HeaderMap, trusted_proxies: &[IpNet]) -> 
             None => break,
         }
     }
-    address
+    match address {
+        IpAddr::V4(_) => address,
+        // One IPv6 subscriber has a whole /64.
+        IpAddr::V6(v6) => Ipv6Addr::from_bits(v6.to_bits() >> 64 << 64).into(),
+    }
 }
 
 /// A proxy's id is kept, so that its log and ours can be joined, if it is plainly just an id.
-pub fn request_id(headers: &HeaderMap, credential: &Credential) -> String {
+pub fn request_id(headers: &HeaderMap, presented: &Presented) -> String {
+    let key = if let Presented::Key(Ok(key)) = presented { Some(key) } else { None };
+
     let is_plain = |id: &&str| {
         (1..=64).contains(&id.len())
             && id.chars().all(|c| c.is_ascii_alphanumeric() || c == '-')
-            && !key::appears_in(id, credential.as_ref().ok())
+            && !key::appears_in(id, key)
     };
     header(headers, REQUEST_ID).filter(is_plain).map_or_else(server::new_request_id, str::to_owned)
 }

@@ -16,10 +16,11 @@ use serde::Serialize;
 use serde_json::json;
 use url::Url;
 
-use super::access;
+use super::{Options, access};
 use crate::{
     api::{self, Scope, http::header},
     server::{self, Server},
+    sign_in,
     tools::{Catalog, Services},
     util::{lock, text},
 };
@@ -28,6 +29,8 @@ const JSON: &str = "application/json";
 const CARD: &str = "application/mcp-server-card+json";
 const LINKSET: &str = r#"application/linkset+json; profile="https://www.rfc-editor.org/info/rfc9727""#;
 const METADATA_PATH: &str = "/.well-known/oauth-protected-resource";
+
+const ISSUER_METADATA_PATH: &str = "/.well-known/oauth-authorization-server";
 
 /// RFC 9728 puts a resource's path after the well-known one.
 pub fn metadata_url(public_url: &Url) -> String {
@@ -41,7 +44,8 @@ pub fn endpoint_paths(public_url: &Url) -> Vec<String> {
     paths
 }
 
-pub fn routes(server: Server, services: Arc<Services>, public_url: &Url, require_key: bool) -> Router {
+pub fn routes(server: Server, services: Arc<Services>, public_url: &Url, options: &Options) -> Router {
+    let (require_key, has_sign_in) = (options.require_key, options.sign_in.is_some());
     let card = card(server, services, public_url.clone(), require_key);
     let fixed = |content_type, document| {
         let document = Document::of(&document);
@@ -61,22 +65,35 @@ pub fn routes(server: Server, services: Arc<Services>, public_url: &Url, require
         .route("/.well-known/mcp/server-card.json", serve(JSON, card))
         .route("/.well-known/ai-catalog.json", fixed(JSON, ai_catalog))
         .route("/.well-known/api-catalog", fixed(LINKSET, api_catalog(public_url, &card_url)));
-    if !require_key {
+    if !require_key && !has_sign_in {
         // Metadata makes hosts start an OAuth sign-in, which cannot finish here.
         return routes;
     }
+    let (issuer, scopes) = if has_sign_in {
+        (public_url.as_str(), vec![sign_in::SCOPE])
+    } else {
+        (api::SITE_URL, Scope::ALL.map(Scope::name).into())
+    };
     let metadata = json!({
         "resource": public_url.as_str(),
         "resource_name": server::TITLE,
-        "authorization_servers": [api::SITE_URL],
-        "scopes_supported": Scope::ALL.map(Scope::name),
+        "authorization_servers": [issuer],
+        "scopes_supported": scopes,
         "bearer_methods_supported": ["header"],
         "resource_documentation": api::AUTH_GUIDE_URL,
     });
-    let metadata = fixed(JSON, metadata);
-    routes
-        .route(METADATA_PATH, metadata.clone())
-        .route(&format!("{METADATA_PATH}{}", public_url.path()), metadata)
+    // At the root too, for where we have the host to ourselves. On a shared domain the proxy sends us only our own path.
+    let both_forms = |routes: Router, path: &str, document: MethodRouter| {
+        routes.route(path, document.clone()).route(&format!("{path}{}", public_url.path()), document)
+    };
+    let routes = both_forms(routes, METADATA_PATH, fixed(JSON, metadata));
+    if !has_sign_in {
+        return routes;
+    }
+    let issuer_metadata = fixed(JSON, sign_in::metadata(public_url));
+    // Some clients put the well-known part after the issuer's path instead.
+    both_forms(routes, ISSUER_METADATA_PATH, issuer_metadata.clone())
+        .route(&format!("{}{ISSUER_METADATA_PATH}", public_url.path()), issuer_metadata)
 }
 
 /// RFC 9727. The vendor's own documents are linked, not imitated.

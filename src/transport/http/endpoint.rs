@@ -7,7 +7,7 @@ use axum::{
     extract::{Request, State},
     http::{
         HeaderName, HeaderValue, Method, StatusCode,
-        header::{ACCEPT, CACHE_CONTROL, CONTENT_TYPE},
+        header::{ACCEPT, CACHE_CONTROL, CONTENT_TYPE, USER_AGENT},
         request::Parts,
     },
     response::{IntoResponse, Response},
@@ -25,8 +25,8 @@ use super::{
     access::{self, Access},
     answer::{self, JSON},
     body::Bodies,
-    caller::{self, REQUEST_ID},
-    discovery,
+    caller::{self, Presented, REQUEST_ID},
+    gate::{self, Gate},
     limiter::Limiter,
     refusal::Refusal,
 };
@@ -49,8 +49,7 @@ pub struct Endpoint {
     services: Arc<Services>,
     metrics: Option<Arc<Metrics>>,
     access: Access,
-    /// Where a 401 points, if a key is required.
-    metadata_url: Option<String>,
+    gate: Gate,
     limiter: Option<Limiter>,
     trusted_proxies: Vec<IpNet>,
     bodies: Bodies,
@@ -60,10 +59,10 @@ pub struct Endpoint {
 }
 
 pub async fn handle(State(endpoint): State<Arc<Endpoint>>, mut request: Request) -> Response {
-    let credential = caller::take_credential(request.headers_mut());
-    let request_id = caller::request_id(request.headers(), &credential);
+    let presented = caller::take_presented(request.headers_mut());
+    let request_id = caller::request_id(request.headers(), &presented);
     let (origin, outcome) = match endpoint.access.check_origin(request.headers()) {
-        Ok(origin) => (origin, endpoint.serve(request, credential, &request_id).await),
+        Ok(origin) => (origin, endpoint.serve(request, &presented, &request_id).await),
         Err(refusal) => (None, Err(refusal)),
     };
     let mut response = outcome.unwrap_or_else(|refusal| {
@@ -88,6 +87,7 @@ impl Endpoint {
         server: Server,
         services: Arc<Services>,
         metrics: Option<Arc<Metrics>>,
+        gate: Gate,
         options: &Options,
         public_url: &Url,
     ) -> Self {
@@ -101,7 +101,7 @@ impl Endpoint {
             services,
             metrics,
             access: Access::new(options, public_url),
-            metadata_url: options.require_key.then(|| discovery::metadata_url(public_url)),
+            gate,
             limiter: Limiter::new(options.rate_limit),
             trusted_proxies: options.trusted_proxies.clone(),
             bodies: Bodies::new(),
@@ -113,7 +113,7 @@ impl Endpoint {
     async fn serve(
         &self,
         request: Request,
-        credential: Credential,
+        presented: &Presented,
         request_id: &str,
     ) -> Result<Response, Refusal> {
         let (mut parts, body) = request.into_parts();
@@ -121,9 +121,7 @@ impl Endpoint {
         if parts.method == Method::OPTIONS {
             return Ok(access::preflight(&parts.headers, METHODS));
         }
-        if let (Some(metadata_url), Err(why)) = (&self.metadata_url, &credential) {
-            return Err(Refusal::NoKey { why: *why, metadata_url: metadata_url.clone() });
-        }
+        let credential = self.gate.credential(presented)?;
         if parts.method != Method::POST {
             return Err(Refusal::Method(METHODS));
         }
@@ -144,6 +142,8 @@ impl Endpoint {
             request_id: Some(request_id.to_owned()),
             can_stream,
             page_bytes,
+            has_token: matches!(presented, Presented::Token(_)),
+            key_trouble: Default::default(),
             _permits: (None, memory.map(Arc::new)),
         };
         match batch::is_batch(&message) {
@@ -195,13 +195,26 @@ impl Endpoint {
             _ => (&self.calls, "calls in flight"),
         };
         caller._permits.0 = Some(places.clone().try_acquire_owned().map_err(|_| Refusal::Busy(what))?);
-        parts.extensions.insert(Arc::new(caller));
+        let caller = Arc::new(caller);
+        parts.extensions.insert(caller.clone());
+        let agent = parts.headers.remove(USER_AGENT);
         let reminder = head.client_name().and_then(|name| clients::reminder(&name));
         let body = head.mend(&message).map_or_else(|| message.clone(), Bytes::from);
         let response = Box::pin(self.rmcp.handle(Request::from_parts(parts, Body::from(body)))).await;
-        let mut response = answer::finished(response.map(Body::new))
-            .await
-            .map_err(|refusal| refusal.naming_the_cause(&message))?;
+        let mut response = response.map(Body::new);
+        if let Some(refusal) =
+            caller.key_trouble.get().and_then(|trouble| self.gate.after_call(*trouble, caller.has_token))
+        {
+            let Refusal::NoKey { challenge, .. } = &refusal else { return Err(refusal) };
+            if !gate::is_chatgpt(agent.as_ref(), &message) {
+                return Err(refusal);
+            }
+            response = answer::edited(response, |answer| gate::challenge_in_result(answer, challenge)).await;
+        } else if head.method == "tools/list" && self.gate.has_sign_in() {
+            response = answer::edited(response, gate::lift_security_schemes).await;
+        }
+        let mut response =
+            answer::finished(response).await.map_err(|refusal| refusal.naming_the_cause(&message))?;
         response
             .headers_mut()
             .extend(reminder.map(|reminder| (SESSION_ID, HeaderValue::from_static(reminder))));

@@ -7,6 +7,7 @@ mod caller;
 mod connections;
 mod discovery;
 mod endpoint;
+mod gate;
 mod head_deadline;
 mod limiter;
 mod options;

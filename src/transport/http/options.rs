@@ -5,6 +5,8 @@ use std::{net::SocketAddr, time::Duration};
 use ipnet::IpNet;
 use url::Url;
 
+use crate::sign_in;
+
 pub struct Options {
     pub listen: SocketAddr,
     /// The MCP endpoint as the world sees it.
@@ -13,6 +15,7 @@ pub struct Options {
     pub allowed_origins: Vec<String>,
     pub trusted_proxies: Vec<IpNet>,
     pub require_key: bool,
+    pub sign_in: Option<sign_in::Settings>,
     /// Requests a minute; 0 is off.
     pub rate_limit: u32,
     pub metrics_listen: Option<SocketAddr>,

@@ -12,10 +12,7 @@ use axum::{
 use serde::Serialize;
 
 use crate::{
-    api::{
-        self,
-        key::{self, NoKey},
-    },
+    api::{self, key},
     transport::message::{OverLimit, why_not_json_rpc},
 };
 
@@ -31,11 +28,9 @@ pub enum Refusal {
         "The Origin `{0}` is not allowed. The operator can add it with --allowed-origins (LOYALTYVIP_ALLOWED_ORIGINS)"
     )]
     Origin(String),
-    #[error(
-        "This server needs a LoyaltyVIP API key, and {why}. Mint one at {} and send it as `Authorization: Bearer lvip_live_...`",
-        api::KEYS_URL
-    )]
-    NoKey { why: NoKey, metadata_url: String },
+    /// `challenge` is the `WWW-Authenticate` header.
+    #[error("{message}")]
+    NoKey { message: String, challenge: String },
     #[error("There is nothing at this path. The MCP endpoint is /mcp")]
     NotFound,
     #[error("This method is not allowed here. Use {0}")]
@@ -115,12 +110,7 @@ impl Refusal {
 
     pub fn header(&self) -> Option<(HeaderName, String)> {
         match self {
-            Self::NoKey { metadata_url, .. } => {
-                let challenge = format!(
-                    r#"Bearer realm="LoyaltyVIP API", error="invalid_token", resource_metadata="{metadata_url}""#
-                );
-                Some((WWW_AUTHENTICATE, challenge))
-            }
+            Self::NoKey { challenge, .. } => Some((WWW_AUTHENTICATE, challenge.clone())),
             Self::Method(allowed) => Some((ALLOW, (*allowed).to_owned())),
             Self::RateLimited { wait, .. } => Some((RETRY_AFTER, whole_seconds(*wait).to_string())),
             Self::Busy(_) | Self::Stopping => Some((RETRY_AFTER, "1".to_owned())),

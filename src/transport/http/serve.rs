@@ -1,10 +1,12 @@
 //! Opens the sockets and puts the routes together.
 
-use std::{io, sync::Arc};
+use std::{io, net::SocketAddr, sync::Arc};
 
 use axum::{
-    Json, Router,
+    Extension, Json, Router,
+    extract::Request,
     http::header::CONTENT_TYPE,
+    middleware::map_request,
     response::IntoResponse,
     routing::{any, get},
 };
@@ -13,9 +15,10 @@ use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 use url::Url;
 
-use super::{Options, connections, discovery, endpoint, refusal::Refusal};
+use super::{Options, caller, connections, discovery, endpoint, gate::Gate, refusal::Refusal};
 use crate::{
     server::{Server, Shared, metrics::Metrics},
+    sign_in::{self, ClientAddress, SignIn},
     tools::Services,
 };
 
@@ -69,11 +72,20 @@ impl Bound {
             services: services.clone(),
             sole_caller: None,
             metrics: metrics.clone(),
+            oauth_scope: options.sign_in.as_ref().map(|_| sign_in::SCOPE),
             closing: closing.clone(),
             interrupt: CancellationToken::new(),
         });
-        let documents = discovery::routes(server.clone(), services.clone(), &public_url, options.require_key);
-        let endpoint = endpoint::Endpoint::new(server, services.clone(), metrics, &options, &public_url);
+        let documents = discovery::routes(server.clone(), services.clone(), &public_url, &options);
+        let open =
+            |settings| Arc::new(SignIn::new(settings, &public_url, services.api.clone(), options.rate_limit));
+        let sign_in = options.sign_in.as_ref().map(open);
+        let documents = sign_in
+            .iter()
+            .fold(documents, |routes, sign_in| routes.merge(sign_in_routes(sign_in, &public_url, &options)));
+        let gate = Gate::new(sign_in, options.require_key, &public_url);
+        let endpoint =
+            endpoint::Endpoint::new(server, services.clone(), metrics, gate, &options, &public_url);
         let mcp = any(endpoint::handle).with_state(Arc::new(endpoint));
         // A proxy may pass the public path on as it is. With a closing slash too, since a redirect would lose the key.
         let paths =
@@ -94,6 +106,20 @@ impl Bound {
         connections::serve(listener, routes, &options, closing, services.timeout).await;
         Ok(())
     }
+}
+
+fn sign_in_routes(sign_in: &Arc<SignIn>, public_url: &Url, options: &Options) -> Router {
+    let trusted_proxies = options.trusted_proxies.clone();
+    let with_address = move |Extension(peer): Extension<SocketAddr>, mut request: Request| {
+        let address = caller::address(peer.ip(), request.headers(), &trusted_proxies);
+        request.extensions_mut().insert(ClientAddress(address));
+        std::future::ready(request)
+    };
+    let paths = discovery::endpoint_paths(public_url);
+    paths
+        .iter()
+        .fold(Router::new(), |routes, path| routes.merge(sign_in::routes(sign_in.clone(), path)))
+        .route_layer(map_request(with_address))
 }
 
 fn local_url(listener: &TcpListener, path: &str) -> io::Result<Url> {

@@ -4,6 +4,7 @@ pub mod directory;
 pub mod documents;
 mod http;
 pub mod portable;
+pub mod sign_in;
 mod stdio;
 
 use std::{path::Path, process::Stdio as Pipe, time::Duration};

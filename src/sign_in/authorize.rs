@@ -1,0 +1,258 @@
+//! The authorization endpoint: checks an app's request, asks the player, and sends them back with a code.
+
+use std::{sync::Arc, time::Duration};
+
+use axum::{
+    Extension,
+    body::Body,
+    extract::{RawQuery, State},
+    http::{
+        HeaderMap, HeaderValue, StatusCode,
+        header::{CACHE_CONTROL, COOKIE, HOST, LOCATION, ORIGIN, REFERRER_POLICY, RETRY_AFTER, SET_COOKIE},
+    },
+    response::{IntoResponse, Response},
+};
+use url::Url;
+use uuid::Uuid;
+
+use super::{
+    ClientAddress, SignIn,
+    clients::Client,
+    form::{Form, UNREADABLE},
+    page::{self, Asking},
+    tokens::{CODE_SECONDS, CONSENT_SECONDS, Code, Consent, Digest, Grant, GrantId, now},
+};
+use crate::api::{
+    self, ApiKey,
+    http::header,
+    key::{self, NoKey},
+};
+
+const KEY_CHECK_TIMEOUT: Duration = Duration::from_secs(8);
+const MAX_STATE_BYTES: usize = 2048;
+const NO_RANDOMNESS: &str = "The server could not make a code. Try again.";
+
+pub async fn show(
+    State(sign_in): State<Arc<SignIn>>,
+    Extension(address): Extension<ClientAddress>,
+    RawQuery(query): RawQuery,
+    headers: HeaderMap,
+) -> Response {
+    if let Some(refusal) = too_many(&sign_in, address) {
+        return refusal;
+    }
+    let refuse = |why| page::dead_end(StatusCode::BAD_REQUEST, why);
+    let Some(form) = Form::parse(query.unwrap_or_default().as_bytes()) else { return refuse(UNREADABLE) };
+    let client_id = form.get("client_id").unwrap_or_default();
+    // Until the client and its address are known to belong together, nobody is sent anywhere.
+    let Some(client) = Client::of(client_id, &sign_in.sealer) else {
+        return refuse(
+            "This server does not know the app (client_id). Remove LoyaltyVIP from the app, and add it again.",
+        );
+    };
+    let Some(redirect_uri) = client.redirect(form.get("redirect_uri")) else {
+        return refuse("The app asked to send you to an address that it has not registered (redirect_uri).");
+    };
+    let state = form.get("state");
+    if state.is_some_and(|state| state.len() > MAX_STATE_BYTES) {
+        return refuse("The app's `state` is over the limit of 2048 bytes.");
+    }
+    let cookie =
+        browser_cookie(&sign_in, &headers).map_or_else(|| Uuid::new_v4().simple().to_string(), str::to_owned);
+    let consent = Consent {
+        client: Digest::of(client_id),
+        client_name: client.registration.name,
+        is_name_verified: client.is_known,
+        redirect_uri,
+        state: state.map(str::to_owned),
+        code_challenge: form.get("code_challenge").unwrap_or_default().to_owned(),
+        browser: Digest::of(&cookie),
+        expires: now() + CONSENT_SECONDS,
+    };
+    if let Some((error, description)) = fault(&sign_in, &form) {
+        return send_back(&sign_in, &consent, &[("error", error), ("error_description", description)]);
+    }
+    let Some(sealed) = sign_in.sealer.seal(&consent) else {
+        return page::dead_end(StatusCode::INTERNAL_SERVER_ERROR, NO_RANDOMNESS);
+    };
+    let mut response = page::ask(
+        StatusCode::OK,
+        Asking { consent: &consent, sealed: &sealed, demo_key: sign_in.demo_key, error: None },
+    );
+    let secure = if sign_in.url.scheme() == "https" { "; Secure" } else { "" };
+    let cookie = format!(
+        "{}={cookie}; Path=/; Max-Age={CONSENT_SECONDS}; HttpOnly; SameSite=Lax{secure}",
+        cookie_name(&sign_in)
+    );
+    response.headers_mut().extend(HeaderValue::try_from(cookie).ok().map(|cookie| (SET_COOKIE, cookie)));
+    response
+}
+
+/// An OAuth error code, and what it means here.
+fn fault(sign_in: &SignIn, form: &Form) -> Option<(&'static str, &'static str)> {
+    let is_a_hash = |challenge: &str| {
+        challenge.len() == 43 && challenge.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c))
+    };
+    if form.get("response_type") != Some("code") {
+        Some(("unsupported_response_type", "response_type must be code"))
+    } else if form.get("code_challenge_method") != Some("S256")
+        || !form.get("code_challenge").is_some_and(is_a_hash)
+    {
+        Some((
+            "invalid_request",
+            "PKCE is required: give a code_challenge, and S256 as code_challenge_method",
+        ))
+    } else if form.get("resource").is_some_and(|resource| !sign_in.is_our_resource(resource)) {
+        Some(("invalid_target", "resource must be this server's MCP endpoint"))
+    } else {
+        None
+    }
+}
+
+pub async fn answer(
+    State(sign_in): State<Arc<SignIn>>,
+    Extension(address): Extension<ClientAddress>,
+    headers: HeaderMap,
+    body: Body,
+) -> Response {
+    if let Some(refusal) = too_many(&sign_in, address) {
+        return refusal;
+    }
+    let Some(form) = Form::of_body(body).await else {
+        return page::dead_end(StatusCode::BAD_REQUEST, UNREADABLE);
+    };
+    let sealed = form.get("consent").unwrap_or_default();
+    let Some(consent) = sign_in.sealer.open::<Consent>(sealed).filter(|consent| consent.expires > now())
+    else {
+        return page::dead_end(StatusCode::BAD_REQUEST, "This page has expired, or is not one of ours.");
+    };
+    if browser_cookie(&sign_in, &headers).map(Digest::of) != Some(consent.browser)
+        || !is_from_our_page(&sign_in, &headers)
+    {
+        return page::dead_end(
+            StatusCode::FORBIDDEN,
+            "This answer did not come from the page that we showed in this browser. Cookies must be allowed.",
+        );
+    }
+    if form.get("answer") == Some("decline") {
+        return send_back(
+            &sign_in,
+            &consent,
+            &[("error", "access_denied"), ("error_description", "The player declined")],
+        );
+    }
+    let key = match checked_key(&sign_in, address, form.get("key").unwrap_or_default()).await {
+        Ok(key) => key,
+        Err((status, error)) => {
+            return page::ask(
+                status,
+                Asking { consent: &consent, sealed, demo_key: sign_in.demo_key, error: Some(&error) },
+            );
+        }
+    };
+    let code = Code {
+        grant: Grant {
+            id: GrantId(Uuid::new_v4().as_u128()),
+            client: consent.client,
+            key: key.expose().to_owned(),
+        },
+        redirect_uri: Digest::of(&consent.redirect_uri),
+        code_challenge: consent.code_challenge.clone(),
+        expires: now() + CODE_SECONDS,
+    };
+    match sign_in.sealer.seal(&code) {
+        Some(code) => send_back(&sign_in, &consent, &[("code", &code)]),
+        None => page::dead_end(StatusCode::INTERNAL_SERVER_ERROR, NO_RANDOMNESS),
+    }
+}
+
+/// The key, or what to tell the player. What they typed is never shown again.
+async fn checked_key(
+    sign_in: &SignIn,
+    ClientAddress(address): ClientAddress,
+    pasted: &str,
+) -> Result<ApiKey, (StatusCode, String)> {
+    let key = key::parse(pasted).map_err(|why| match why {
+        NoKey::Missing => (StatusCode::BAD_REQUEST, "Paste your key first.".to_owned()),
+        why => (
+            StatusCode::BAD_REQUEST,
+            format!("That is not a key: {why}. Copy all of it, and paste it again."),
+        ),
+    })?;
+    if sign_in.wrong_keys.take(&[address]).is_err() {
+        return Err((
+            StatusCode::TOO_MANY_REQUESTS,
+            "Too many wrong keys were tried from your network. Wait a minute, then try again.".to_owned(),
+        ));
+    }
+    let checked = sign_in.check(&key, KEY_CHECK_TIMEOUT).await;
+    if !checked.as_ref().is_err_and(api::Error::refuses_the_key) {
+        sign_in.wrong_keys.give_back(&address);
+    }
+    let (status, why) = match checked {
+        Ok(()) => return Ok(key),
+        Err(error) if error.code() == Some(&api::Code::CredentialExpired) => {
+            (StatusCode::BAD_REQUEST, "That key has expired. Create a new one, and paste that.")
+        }
+        Err(error) if error.refuses_the_key() => (
+            StatusCode::BAD_REQUEST,
+            "LoyaltyVIP does not accept that key. It may be mistyped or deleted. Copy it again, or create a new one.",
+        ),
+        Err(_) => (
+            StatusCode::SERVICE_UNAVAILABLE,
+            "LoyaltyVIP could not be reached to check your key. Wait a minute, then try again.",
+        ),
+    };
+    Err((status, why.to_owned()))
+}
+
+fn too_many(sign_in: &SignIn, ClientAddress(address): ClientAddress) -> Option<Response> {
+    let wait = sign_in.pages.as_ref()?.take(&[address]).err()?;
+    let mut response = page::dead_end(
+        StatusCode::TOO_MANY_REQUESTS,
+        "There were too many requests from your network. Wait a minute.",
+    );
+    response.headers_mut().insert(RETRY_AFTER, (wait.as_secs() + 1).into());
+    Some(response)
+}
+
+/// Over https the prefix stops any other site, even a neighbouring subdomain, from setting it.
+fn cookie_name(sign_in: &SignIn) -> &'static str {
+    if sign_in.url.scheme() == "https" { "__Host-loyaltyvip-sign-in" } else { "loyaltyvip-sign-in" }
+}
+
+fn browser_cookie<'a>(sign_in: &SignIn, headers: &'a HeaderMap) -> Option<&'a str> {
+    let mut cookies = headers
+        .get_all(COOKIE)
+        .iter()
+        .filter_map(|value| str::from_utf8(value.as_bytes()).ok())
+        .flat_map(|value| value.split(';'));
+    let value =
+        cookies.find_map(|cookie| cookie.trim().strip_prefix(cookie_name(sign_in))?.strip_prefix('='))?;
+    Uuid::try_parse(value).is_ok().then_some(value)
+}
+
+fn is_from_our_page(sign_in: &SignIn, headers: &HeaderMap) -> bool {
+    let is_ours = |origin: &str| {
+        origin == sign_in.url.origin().ascii_serialization()
+            || origin.split_once("://").map(|(_, host)| host) == header(headers, HOST)
+    };
+    header(headers, ORIGIN).is_none_or(is_ours)
+        && header(headers, "sec-fetch-site").is_none_or(|site| site == "same-origin")
+}
+
+fn send_back(sign_in: &SignIn, consent: &Consent, outcome: &[(&str, &str)]) -> Response {
+    let Ok(mut url) = Url::parse(&consent.redirect_uri) else {
+        return page::dead_end(StatusCode::BAD_REQUEST, "The app's address is not valid.");
+    };
+    url.query_pairs_mut()
+        .extend_pairs(outcome)
+        .extend_pairs(consent.state.iter().map(|state| ("state", state)))
+        .append_pair("iss", sign_in.url.as_str());
+    // Not 307, which would send the form, and the key in it, on to the app.
+    (
+        StatusCode::SEE_OTHER,
+        [(LOCATION, url.as_str()), (CACHE_CONTROL, "no-store"), (REFERRER_POLICY, "no-referrer")],
+    )
+        .into_response()
+}

@@ -1,0 +1,204 @@
+//! The endpoints that an app calls by itself: registration, tokens and revocation.
+
+use std::{sync::Arc, time::Duration};
+
+use aws_lc_rs::digest::{SHA256, digest};
+use axum::{
+    Json,
+    body::Body,
+    extract::State,
+    http::{HeaderValue, StatusCode, header::RETRY_AFTER},
+    response::{IntoResponse, Response},
+};
+use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::{
+    SCOPE, SignIn, clients,
+    form::{self, Form, UNREADABLE},
+    redis::Unavailable,
+    tokens::{
+        ACCESS_SECONDS, AccessToken, Code, Digest, Grant, REFRESH_SECONDS, RefreshToken, Registration, now,
+    },
+};
+use crate::{api::key, util::text};
+
+/// Claude waits 10 s for a token.
+const KEY_CHECK_TIMEOUT: Duration = Duration::from_secs(4);
+const MAX_NAME_BYTES: usize = 80;
+
+/// An OAuth error code and its description, which never repeats what was sent.
+pub struct Refusal(&'static str, &'static str);
+
+const TRY_LATER: Refusal = Refusal(
+    "temporarily_unavailable",
+    "The sign-in cannot be checked just now. Keep your token, and try again in a few seconds.",
+);
+const SIGN_IN_AGAIN: Refusal =
+    Refusal("invalid_grant", "It is expired, spent, revoked or another client's. Sign in again.");
+
+impl From<Unavailable> for Refusal {
+    fn from(_: Unavailable) -> Self {
+        TRY_LATER
+    }
+}
+
+impl IntoResponse for Refusal {
+    fn into_response(self) -> Response {
+        tracing::debug!(error = self.0, "sign-in refused");
+        let mut response =
+            (StatusCode::BAD_REQUEST, Json(json!({"error": self.0, "error_description": self.1})))
+                .into_response();
+        if self.0 == TRY_LATER.0 {
+            *response.status_mut() = StatusCode::SERVICE_UNAVAILABLE;
+            response.headers_mut().insert(RETRY_AFTER, HeaderValue::from_static("5"));
+        }
+        response
+    }
+}
+
+/// RFC 7591. Every client is a public one, whatever it asks to be, and is told so.
+pub async fn register(State(sign_in): State<Arc<SignIn>>, body: Body) -> Result<Response, Refusal> {
+    #[derive(Deserialize)]
+    struct Asked {
+        client_name: Option<String>,
+        #[serde(default)]
+        redirect_uris: Vec<String>,
+    }
+    let asked = form::read(body).await.and_then(|json| serde_json::from_slice(&json).ok());
+    let Asked { client_name, redirect_uris } = asked.ok_or(Refusal(
+        "invalid_client_metadata",
+        "Send a JSON object of under 16 KiB, with redirect_uris as a list.",
+    ))?;
+    if !(1..=clients::MAX_REDIRECTS).contains(&redirect_uris.len())
+        || !redirect_uris.iter().all(|uri| clients::may_register(uri))
+    {
+        return Err(Refusal(
+            "invalid_redirect_uri",
+            "Give 1 to 10 redirect_uris of up to 400 characters, without a fragment: https, http on loopback, or an app's own scheme.",
+        ));
+    }
+    let name = client_name.map(|name| text::clip(&name, MAX_NAME_BYTES)).filter(|name| !name.is_empty());
+    let registration = Registration { name, redirect_uris };
+    let mut registered = json!({
+        "client_id": sign_in.sealer.seal(&registration).ok_or(TRY_LATER)?,
+        "client_id_issued_at": now(),
+        "redirect_uris": registration.redirect_uris,
+        "token_endpoint_auth_method": "none",
+        "grant_types": ["authorization_code", "refresh_token"],
+        "response_types": ["code"],
+    });
+    if let Some((members, name)) = registered.as_object_mut().zip(registration.name) {
+        members.insert("client_name".into(), name.into());
+    }
+    Ok((StatusCode::CREATED, Json(registered)).into_response())
+}
+
+#[derive(Serialize)]
+pub struct Issued {
+    access_token: String,
+    token_type: &'static str,
+    expires_in: u64,
+    refresh_token: String,
+    scope: &'static str,
+}
+
+/// All is checked before anything is spent, so that a faulty request costs nobody their sign-in.
+pub async fn token(State(sign_in): State<Arc<SignIn>>, body: Body) -> Result<Json<Issued>, Refusal> {
+    let form = Form::of_body(body).await.ok_or(Refusal("invalid_request", UNREADABLE))?;
+    if form.get("resource").is_some_and(|resource| !sign_in.is_our_resource(resource)) {
+        return Err(Refusal("invalid_target", "resource must be this server's MCP endpoint."));
+    }
+    let (grant, generation) = match form.get("grant_type") {
+        Some("authorization_code") => (of_code(&sign_in, &form)?, 0),
+        Some("refresh_token") => of_refresh_token(&sign_in, &form).await?,
+        Some(_) => {
+            return Err(Refusal(
+                "unsupported_grant_type",
+                "grant_type must be authorization_code or refresh_token.",
+            ));
+        }
+        None => {
+            return Err(Refusal(
+                "invalid_request",
+                "Send a form (application/x-www-form-urlencoded) with a grant_type.",
+            ));
+        }
+    };
+    if !sign_in.grants.spend(grant.id, generation).await? {
+        return Err(SIGN_IN_AGAIN);
+    }
+    let access = AccessToken { grant: grant.clone(), expires: now() + ACCESS_SECONDS };
+    let refresh = RefreshToken { grant, generation: generation + 1, expires: now() + REFRESH_SECONDS };
+    let (access_token, refresh_token) =
+        sign_in.sealer.seal(&access).zip(sign_in.sealer.seal(&refresh)).ok_or(TRY_LATER)?;
+    Ok(Json(Issued {
+        access_token,
+        token_type: "Bearer",
+        expires_in: ACCESS_SECONDS,
+        refresh_token,
+        scope: SCOPE,
+    }))
+}
+
+/// The id is not opened, so a registration sealed with a secret that has since been dropped still refreshes.
+fn client_of(form: &Form) -> Result<Digest, Refusal> {
+    form.get("client_id")
+        .map(Digest::of)
+        .ok_or(Refusal("invalid_request", "client_id is required, in the form itself."))
+}
+
+fn of_code(sign_in: &SignIn, form: &Form) -> Result<Grant, Refusal> {
+    let client = client_of(form)?;
+    let code: Code = sign_in.sealer.open(form.get("code").unwrap_or_default()).ok_or(SIGN_IN_AGAIN)?;
+    let verifier = form.get("code_verifier").filter(|verifier| (43..=128).contains(&verifier.len()));
+    if verifier.is_none_or(|verifier| {
+        URL_SAFE_NO_PAD.encode(digest(&SHA256, verifier.as_bytes())) != code.code_challenge
+    }) {
+        return Err(Refusal(
+            "invalid_grant",
+            "code_verifier is missing, or does not match the code_challenge.",
+        ));
+    }
+    let has_its_redirect = form.get("redirect_uri").is_none_or(|uri| Digest::of(uri) == code.redirect_uri);
+    (code.grant.client == client && has_its_redirect && code.expires > now())
+        .then_some(code.grant)
+        .ok_or(SIGN_IN_AGAIN)
+}
+
+async fn of_refresh_token(sign_in: &SignIn, form: &Form) -> Result<(Grant, u32), Refusal> {
+    let client = client_of(form)?;
+    let RefreshToken { grant, generation, expires } =
+        sign_in.sealer.open(form.get("refresh_token").unwrap_or_default()).ok_or(SIGN_IN_AGAIN)?;
+    if grant.client != client || expires <= now() || sign_in.grants.has_ended(grant.id) {
+        return Err(SIGN_IN_AGAIN);
+    }
+    sign_in.refreshes.take(&[grant.id]).map_err(|_| TRY_LATER)?;
+    let key = key::parse(&grant.key).map_err(|_| SIGN_IN_AGAIN)?;
+    // Only the API's own refusal counts. An outage signs nobody out.
+    match sign_in.check(&key, KEY_CHECK_TIMEOUT).await {
+        Err(error) if error.refuses_the_key() => Err(Refusal(
+            "invalid_grant",
+            "LoyaltyVIP no longer accepts the key. Sign in again with a new one.",
+        )),
+        _ => Ok((grant, generation)),
+    }
+}
+
+/// RFC 7009. Either token ends its whole grant, and one that is not ours is no error.
+pub async fn revoke(State(sign_in): State<Arc<SignIn>>, body: Body) -> Result<StatusCode, Refusal> {
+    let form = Form::of_body(body).await.ok_or(Refusal("invalid_request", UNREADABLE))?;
+    let token = form.get("token").ok_or(Refusal("invalid_request", "token is required."))?;
+    let of_access = || sign_in.sealer.open::<AccessToken>(token).map(|access| access.grant);
+    let Some(grant) =
+        sign_in.sealer.open::<RefreshToken>(token).map(|refresh| refresh.grant).or_else(of_access)
+    else {
+        return Ok(StatusCode::OK);
+    };
+    if form.get("client_id").is_some_and(|client| Digest::of(client) != grant.client) {
+        return Err(Refusal("invalid_grant", "The token is another client's."));
+    }
+    sign_in.grants.end(grant.id).await?;
+    Ok(StatusCode::OK)
+}

@@ -1,0 +1,126 @@
+//! The page that a player sees. It has no script and loads nothing, and maud keeps all that a client wrote as text.
+
+use aws_lc_rs::digest::{SHA256, digest};
+use axum::{
+    http::{StatusCode, header::*},
+    response::{IntoResponse, Response},
+};
+use base64::{Engine, engine::general_purpose::STANDARD};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use url::Url;
+
+use super::tokens::Consent;
+use crate::api::{self, http::is_loopback};
+
+const STYLE: &str = include_str!("page.css");
+
+pub struct Asking<'a> {
+    pub consent: &'a Consent,
+    /// The same, sealed, to come back with the answer.
+    pub sealed: &'a str,
+    pub demo_key: Option<&'a str>,
+    /// What was wrong with the last answer.
+    pub error: Option<&'a str>,
+}
+
+pub fn ask(status: StatusCode, Asking { consent, sealed, demo_key, error }: Asking) -> Response {
+    let destination = Url::parse(&consent.redirect_uri).ok();
+    let is_local = destination.as_ref().is_some_and(|url| is_loopback(url) || url.scheme() != "https");
+    let title = "Connect an app to your LoyaltyVIP account";
+    respond(
+        status,
+        &error.map_or(title.to_owned(), |_| format!("Error: {title}")),
+        html! {
+            h1 { (title) }
+            dl {
+                dt { "Asked by" }
+                dd {
+                    strong { bdi { (consent.client_name.as_deref().unwrap_or("An app without a name")) } }
+                    @if !consent.is_name_verified { " (unverified)" }
+                }
+                dt { "Returns you to" }
+                dd { @if let Some(url) = &destination { (place(url)) } }
+            }
+            @if !consent.is_name_verified {
+                p.warning { "The app chose that name itself. Go on only if you started this, and you know where it sends you." }
+            } @else if is_local {
+                p.warning { "Any program on this device could use that name. Go on only if you started this just now." }
+            }
+            p { "The app will be able to do whatever your key can. A " strong { "read-only key" } " is safest: with it, nothing can be changed." }
+            @if let Some(key) = demo_key {
+                p.warning { "This is the demo, and everything in it is fictional. Its key is filled in for you: " code { (key) } }
+            } @else {
+                h2 { "How to get a key" }
+                ol {
+                    li { "Open " a href=(api::KEYS_URL) target="_blank" rel="noreferrer" { "LoyaltyVIP's Developer settings" } " and sign in." }
+                    li { "Create a key with the " code { "read" } " scope. Add " code { "tax" } " only if the app should see your W-2G forms." }
+                    li { "Copy the key, and paste it here." }
+                }
+            }
+            form method="post" action="authorize" {
+                input type="hidden" name="consent" value=(sealed);
+                label for="key" { "Your API key" }
+                @if let Some(error) = error { p.error id="error" role="alert" { (error) } }
+                input id="key" name="key" type="password" value=[demo_key] placeholder="lvip_live_…" required autocomplete="off" spellcheck="false"
+                    autofocus[error.is_some()] aria-invalid=[error.map(|_| "true")] aria-describedby=[error.map(|_| "error")];
+                .buttons {
+                    button name="answer" value="allow" { "Connect" }
+                    button name="answer" value="decline" formnovalidate { "Decline" }
+                }
+            }
+            p.small { "The app cannot read your key, and we do not store it. To disconnect at any time, delete the key at LoyaltyVIP." }
+        },
+    )
+}
+
+fn place(url: &Url) -> Markup {
+    let host = url.host_str().unwrap_or_default();
+    html! {
+        @if url.scheme() == "https" && !is_loopback(url) { strong { (host) } }
+        @else if url.scheme().starts_with("http") { strong { "A program on this device" } " (" (host) ")" }
+        @else { strong { "An app on this device" } " (" (url.scheme()) ")" }
+    }
+}
+
+/// For a request that cannot be answered by sending the player back to the app.
+pub fn dead_end(status: StatusCode, why: &str) -> Response {
+    let title = "This sign-in cannot go on";
+    respond(
+        status,
+        title,
+        html! {
+            h1 { (title) }
+            p.error role="alert" { (why) }
+            p { "Nothing was shared. Go back to your app, and connect to LoyaltyVIP again." }
+        },
+    )
+}
+
+fn respond(status: StatusCode, title: &str, content: Markup) -> Response {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) }
+                style { (PreEscaped(STYLE)) }
+            }
+            body { main { (content) } }
+        }
+    };
+    // There is no `form-action`: Chrome would hold the redirect after the form to it too.
+    let style = STANDARD.encode(digest(&SHA256, STYLE.as_bytes()));
+    let policy =
+        format!("default-src 'none'; style-src 'sha256-{style}'; base-uri 'none'; frame-ancestors 'none'");
+    let headers = [
+        (CONTENT_TYPE, "text/html; charset=utf-8"),
+        (CONTENT_SECURITY_POLICY, &policy),
+        (X_FRAME_OPTIONS, "DENY"),
+        (X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        // With `no-referrer`, browsers would hide the form's Origin from us as well.
+        (REFERRER_POLICY, "same-origin"),
+        (CACHE_CONTROL, "no-store"),
+    ];
+    (status, headers, page.into_string()).into_response()
+}

@@ -1,0 +1,86 @@
+//! What the sign-in's routes share, and the one thing that the transport asks of it.
+
+use std::{net::IpAddr, sync::Arc, time::Duration};
+
+use secrecy::{ExposeSecret, SecretString};
+use url::Url;
+
+use super::{
+    grants::Grants,
+    redis::Redis,
+    seal::{Sealer, Secrets},
+    tokens::{AccessToken, GrantId, now},
+};
+use crate::{
+    api::{self, ApiKey, CallState, Code, Request, key},
+    util::rate::Allowances,
+};
+
+/// A token can do whatever its key can, so there is one scope.
+pub const SCOPE: &str = "loyaltyvip";
+const WRONG_KEYS_A_MINUTE: u32 = 10;
+const REFRESHES_A_MINUTE: u32 = 60;
+
+pub struct Settings {
+    pub secrets: Secrets,
+    /// It may hold a password.
+    pub redis_url: Option<SecretString>,
+    /// The key that the page offers, in the demo.
+    pub demo_key: Option<&'static str>,
+}
+
+/// Where a request comes from, as the transport has worked it out.
+#[derive(Clone, Copy)]
+pub struct ClientAddress(pub IpAddr);
+
+pub struct SignIn {
+    /// The MCP endpoint, which is both the resource and the issuer.
+    pub(super) url: Url,
+    pub(super) sealer: Sealer,
+    pub(super) grants: Arc<Grants>,
+    pub(super) demo_key: Option<&'static str>,
+    pub(super) wrong_keys: Allowances<IpAddr>,
+    pub(super) refreshes: Allowances<GrantId>,
+    pub(super) pages: Option<Allowances<IpAddr>>,
+    api: Arc<api::Client>,
+}
+
+impl SignIn {
+    /// `rate_limit` is the pages that one address may ask for in a minute; 0 is off.
+    pub fn new(settings: &Settings, url: &Url, api: Arc<api::Client>, rate_limit: u32) -> Self {
+        Self {
+            url: url.clone(),
+            sealer: Sealer::new(&settings.secrets, url.as_str()),
+            grants: Grants::open(settings.redis_url.as_ref().and_then(|url| Redis::new(url.expose_secret()))),
+            demo_key: settings.demo_key,
+            wrong_keys: Allowances::new(WRONG_KEYS_A_MINUTE),
+            refreshes: Allowances::new(REFRESHES_A_MINUTE),
+            pages: (rate_limit > 0).then(|| Allowances::new(rate_limit)),
+            api,
+        }
+    }
+
+    /// The key inside an access token that is ours, and neither expired nor revoked.
+    pub fn key_for(&self, token: &str) -> Option<ApiKey> {
+        let AccessToken { grant, expires } = self.sealer.open(token)?;
+        (expires > now() && !self.grants.has_ended(grant.id)).then(|| key::parse(&grant.key).ok())?
+    }
+
+    /// Whether a `resource` parameter names this server. Its query, which can only narrow the tools, does not matter.
+    pub(super) fn is_our_resource(&self, resource: &str) -> bool {
+        Url::parse(resource).is_ok_and(|asked| {
+            asked.origin() == self.url.origin()
+                && asked.path().trim_end_matches('/') == self.url.path()
+                && asked.fragment().is_none()
+        })
+    }
+
+    pub(super) async fn check(&self, key: &ApiKey, timeout: Duration) -> Result<(), api::Error> {
+        let call = CallState::new(Ok(key.clone()), timeout).without_retries();
+        match self.api.send(&Request::get("/v1/me"), &call).await {
+            // A key without the `read` scope is a key all the same.
+            Err(error) if error.code() != Some(&Code::InsufficientScope) => Err(error),
+            _ => Ok(()),
+        }
+    }
+}

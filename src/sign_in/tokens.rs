@@ -1,0 +1,107 @@
+//! What is inside each sealed value. Hosts keep these, so a member may be added but never renamed or removed.
+//!
+//! None has `Debug`: most hold the key.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use aws_lc_rs::digest::{SHA256, digest};
+use serde::{Deserialize, Serialize};
+
+use super::seal::Sealed;
+
+pub const CONSENT_SECONDS: u64 = 30 * 60;
+pub const CODE_SECONDS: u64 = 2 * 60;
+pub const ACCESS_SECONDS: u64 = 60 * 60;
+pub const REFRESH_SECONDS: u64 = 90 * 24 * 60 * 60;
+
+pub fn now() -> u64 {
+    SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs()
+}
+
+/// Stands for a text that is too long to carry, such as a client's id.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Digest(u128);
+
+impl Digest {
+    pub fn of(text: &str) -> Self {
+        Self(u128::from_be_bytes(
+            digest(&SHA256, text.as_bytes()).as_ref().first_chunk().copied().unwrap_or_default(),
+        ))
+    }
+}
+
+/// One player's yes to one app. It is random, and says nothing of either.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct GrantId(pub u128);
+
+/// What a client said of itself. It is the client's id, and does not expire.
+#[derive(Serialize, Deserialize)]
+pub struct Registration {
+    pub name: Option<String>,
+    pub redirect_uris: Vec<String>,
+}
+
+/// A checked request that waits on the page for the player's answer.
+#[derive(Serialize, Deserialize)]
+pub struct Consent {
+    pub client: Digest,
+    pub client_name: Option<String>,
+    pub is_name_verified: bool,
+    pub redirect_uri: String,
+    pub state: Option<String>,
+    pub code_challenge: String,
+    /// Of the cookie of the browser that was shown the page.
+    pub browser: Digest,
+    pub expires: u64,
+}
+
+/// What a code and both tokens have in common.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Grant {
+    pub id: GrantId,
+    pub client: Digest,
+    pub key: String,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Code {
+    pub grant: Grant,
+    pub redirect_uri: Digest,
+    pub code_challenge: String,
+    pub expires: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct AccessToken {
+    pub grant: Grant,
+    pub expires: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct RefreshToken {
+    pub grant: Grant,
+    /// 1 for the token that the code gave, and one more with each refresh.
+    pub generation: u32,
+    pub expires: u64,
+}
+
+impl Sealed for Registration {
+    const PREFIX: &'static str = "lvclient_1_";
+}
+
+impl Sealed for Consent {
+    const PREFIX: &'static str = "lvconsent_1_";
+}
+
+// These three start with `key::TOKEN_PREFIX`, by which they are kept out of logs, results and URLs.
+impl Sealed for Code {
+    const PREFIX: &'static str = "lvmcp_1c_";
+}
+
+impl Sealed for AccessToken {
+    const PREFIX: &'static str = "lvmcp_1a_";
+}
+
+impl Sealed for RefreshToken {
+    const PREFIX: &'static str = "lvmcp_1r_";
+}

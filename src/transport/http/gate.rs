@@ -1,0 +1,118 @@
+//! Turns what a request presents into a key, and asks for a sign-in in the form that each host needs.
+
+use std::sync::Arc;
+
+use axum::http::HeaderValue;
+use serde_json::{Value, json};
+use url::Url;
+
+use super::{caller::Presented, discovery, refusal::Refusal};
+use crate::{
+    api::{self, Credential, key::NoKey},
+    server::KeyTrouble,
+    sign_in::{SCOPE, SignIn},
+};
+
+pub struct Gate {
+    sign_in: Option<Arc<SignIn>>,
+    require_key: bool,
+    metadata_url: String,
+}
+
+impl Gate {
+    pub fn new(sign_in: Option<Arc<SignIn>>, require_key: bool, public_url: &Url) -> Self {
+        Self { sign_in, require_key, metadata_url: discovery::metadata_url(public_url) }
+    }
+
+    pub fn has_sign_in(&self) -> bool {
+        self.sign_in.is_some()
+    }
+
+    /// The caller's key or the lack of one, unless the request is to be refused outright.
+    pub fn credential(&self, presented: &Presented) -> Result<Credential, Refusal> {
+        let credential = match (presented, &self.sign_in) {
+            (Presented::Token(token), Some(sign_in)) => Ok(sign_in.key_for(token).ok_or_else(|| {
+                self.sign_in_refusal(Some("The access token is expired, revoked or not valid here"))
+            })?),
+            (Presented::Token(_), None) => Err(NoKey::Foreign),
+            (Presented::Key(credential), _) => credential.clone(),
+        };
+        match credential {
+            Err(_) if self.require_key && self.has_sign_in() => Err(self.sign_in_refusal(None)),
+            Err(why) if self.require_key => Err(Refusal::NoKey {
+                message: format!(
+                    "This server needs a LoyaltyVIP API key, and {why}. Create one at {} and send it as `Authorization: Bearer lvip_live_...`",
+                    api::KEYS_URL
+                ),
+                challenge: format!(
+                    r#"Bearer realm="LoyaltyVIP API", error="invalid_token", resource_metadata="{}""#,
+                    self.metadata_url
+                ),
+            }),
+            credential => Ok(credential),
+        }
+    }
+
+    /// What a call that failed over its key should become. `None` leaves it a plain tool error.
+    pub fn after_call(&self, trouble: KeyTrouble, has_token: bool) -> Option<Refusal> {
+        match trouble {
+            _ if !self.has_sign_in() => None,
+            KeyTrouble::Missing => Some(self.sign_in_refusal(None)),
+            // Someone who sends a key of their own has no use for a sign-in.
+            KeyTrouble::Refused => has_token.then(|| {
+                self.sign_in_refusal(Some("LoyaltyVIP no longer accepts the key behind this token"))
+            }),
+        }
+    }
+
+    /// `fault` is what is wrong with the token, if there was one.
+    fn sign_in_refusal(&self, fault: Option<&str>) -> Refusal {
+        let error = fault
+            .map(|fault| format!(r#", error="invalid_token", error_description="{fault}""#))
+            .unwrap_or_default();
+        Refusal::NoKey {
+            message: format!(
+                "{}. Sign in, or send a key from {} as `Authorization: Bearer lvip_live_...`",
+                fault.unwrap_or("This needs your LoyaltyVIP account"),
+                api::KEYS_URL
+            ),
+            challenge: format!(r#"Bearer resource_metadata="{}", scope="{SCOPE}"{error}"#, self.metadata_url),
+        }
+    }
+}
+
+/// ChatGPT starts a sign-in from a tool's result, and not from a 401. For every other host it is the other way round.
+pub fn is_chatgpt(agent: Option<&HeaderValue>, message: &[u8]) -> bool {
+    let agent = agent.and_then(|agent| agent.to_str().ok()).unwrap_or_default().to_ascii_lowercase();
+    let has_its_meta = || {
+        let message: Value = serde_json::from_slice(message).unwrap_or_default();
+        message
+            .pointer("/params/_meta")
+            .and_then(Value::as_object)
+            .is_some_and(|meta| meta.keys().any(|name| name.starts_with("openai/")))
+    };
+    !agent.contains("codex") && (agent.contains("openai") || agent.contains("chatgpt") || has_its_meta())
+}
+
+pub fn challenge_in_result(answer: &mut Value, challenge: &str) {
+    let error = if challenge.contains("error=") {
+        ""
+    } else {
+        r#", error="insufficient_scope", error_description="Sign in to use your LoyaltyVIP records""#
+    };
+    let result = answer.get_mut("result").and_then(Value::as_object_mut);
+    if let Some(meta) = result.and_then(|result| result.entry("_meta").or_insert(json!({})).as_object_mut()) {
+        meta.insert("mcp/www_authenticate".into(), json!([format!("{challenge}{error}")]));
+    }
+}
+
+/// ChatGPT reads `securitySchemes` on the tool itself, where rmcp has no field for it.
+pub fn lift_security_schemes(answer: &mut Value) {
+    for tool in answer.pointer_mut("/result/tools").and_then(Value::as_array_mut).into_iter().flatten() {
+        if let Some((schemes, tool)) =
+            tool.pointer("/_meta/securitySchemes").cloned().zip(tool.as_object_mut())
+        {
+            tool.insert("securitySchemes".into(), schemes);
+        }
+    }
+}
