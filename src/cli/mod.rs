@@ -5,6 +5,7 @@ mod doctor;
 mod export;
 mod http;
 mod install;
+mod key_check;
 mod log;
 mod output;
 mod start;
@@ -25,10 +26,10 @@ const BINARY: &str = env!("CARGO_PKG_NAME");
 const USAGE_ERROR: u8 = 2;
 const EXAMPLES: &str = "\
 Examples:
-  loyaltyvip-mcp install claude-desktop      Set up Claude Desktop
+  loyaltyvip-mcp install                     Set up an app, such as Claude Desktop
   loyaltyvip-mcp doctor                      Find out why it does not work
   loyaltyvip-mcp http --demo                 Try it without an account
-  loyaltyvip-mcp call search_casinos '{\"state\": \"Nevada\"}' --demo
+  loyaltyvip-mcp call search_casinos state=Nevada --demo
 
 The API key is read from LOYALTYVIP_API_KEY. Create one at https://loyaltyvip.com/dashboard/developer.";
 
@@ -44,14 +45,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Serve MCP on stdin and stdout, as a host launches it (the default)
+    /// Serve MCP on stdin and stdout, as an app launches it (the default)
     Stdio,
     /// Serve MCP over Streamable HTTP at /mcp
     #[command(
         after_help = "Example:\n  loyaltyvip-mcp http --public-url https://loyaltyvip.com/mcp --trusted-proxies 127.0.0.1"
     )]
     Http(Box<HttpFlags>),
-    /// List the tools as a host would see them
+    /// List the tools as an app would see them
     Tools(AsJson),
     /// Call one tool and print its whole result
     #[command(after_help = call::EXAMPLES)]
@@ -59,12 +60,12 @@ enum Command {
     /// Print the known actions as an OpenAPI document, to review and then pin with --openapi
     #[command(after_help = export::EXAMPLES)]
     ExportActions,
-    /// Check settings, network, key and host configs, and say how to mend each fault
+    /// Check settings, network, key and each app's setup, and say how to fix each fault
     Doctor(AsJson),
-    /// Add this server to a host's config; without HOST, list the hosts found
+    /// Set up an app to use this server; without APP, choose from the apps found
     #[command(after_help = install::EXAMPLES)]
     Install(install::Install),
-    /// Remove this server from a host's config
+    /// Remove this server from an app
     Uninstall(install::Target),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
@@ -95,7 +96,11 @@ pub fn run() -> ExitCode {
     };
     on_a_runtime(cli).unwrap_or_else(|error| {
         output::error(&error);
-        if error.is::<config::Invalid>() { ExitCode::from(USAGE_ERROR) } else { ExitCode::FAILURE }
+        if error.is::<config::Invalid>() || error.is::<output::Usage>() {
+            ExitCode::from(USAGE_ERROR)
+        } else {
+            ExitCode::FAILURE
+        }
     })
 }
 
@@ -107,9 +112,15 @@ fn command() -> clap::Command {
 
 /// A config for the vendor's server, with only its command changed, still passes npx's arguments.
 fn arguments() -> impl Iterator<Item = OsString> {
-    let is_npxs =
-        |argument: &str| matches!(argument, "-y" | "--yes") || crate::install::is_vendors_package(argument);
-    std::env::args_os().filter(move |argument| !argument.to_str().is_some_and(is_npxs))
+    let is_of_npx = |argument: &OsString| {
+        argument.to_str().is_some_and(|text| text.split_whitespace().any(crate::install::is_vendors_package))
+    };
+    let has_the_package = std::env::args_os().any(|argument| is_of_npx(&argument));
+    let is_left_over = move |argument: &str| {
+        matches!(argument, "-y" | "--yes")
+            || (has_the_package && crate::install::is_runners_argument(argument))
+    };
+    std::env::args_os().filter(move |argument| !argument.to_str().is_some_and(is_left_over))
 }
 
 fn on_a_runtime(cli: Cli) -> Outcome {
@@ -143,7 +154,11 @@ async fn dispatch(Cli { command, flags }: Cli) -> Outcome {
         Command::Call(arguments) => call::run(&config?, arguments).await,
         Command::ExportActions => export::run(&config?).await,
         Command::Doctor(AsJson { json }) => doctor::run(config, json).await,
-        Command::Install(arguments) => install::install(&config?, &flags, arguments).await,
+        Command::Install(arguments) => {
+            // The entry has settings of its own, but those given must be valid by themselves.
+            config?;
+            install::install(&flags, arguments).await
+        }
         Command::Uninstall(target) => install::uninstall(target),
         Command::Completions { shell } => {
             let mut script = Vec::new();

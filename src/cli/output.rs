@@ -10,6 +10,11 @@ use clap::builder::styling::AnsiColor;
 use super::log;
 use crate::{api::key, util::json};
 
+/// A mistake in the command line that clap cannot see.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Usage(pub String);
+
 /// How a command ends.
 pub type Outcome = Fallible<std::process::ExitCode>;
 pub type Fallible<T> = Result<T, Box<dyn std::error::Error>>;

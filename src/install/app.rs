@@ -25,6 +25,15 @@ pub fn is_vendors_package(argument: &str) -> bool {
     argument.strip_prefix("@loyaltyvip/mcp").is_some_and(|rest| rest.is_empty() || rest.starts_with('@'))
 }
 
+/// What is left of `npx -y @loyaltyvip/mcp`, or of `cmd /c npx …`, in a config of which only the command was changed.
+pub fn is_runners_argument(argument: &str) -> bool {
+    let is_a_runners = |word: &str| {
+        ["-y", "--yes", "/c", "/d", "/s", "npx", "npx.cmd"].contains(&word.to_ascii_lowercase().as_str())
+            || is_vendors_package(word)
+    };
+    !argument.trim().is_empty() && argument.split_whitespace().all(is_a_runners)
+}
+
 impl App {
     pub const ALL: [Self; 7] = [
         Self::ClaudeDesktop,
@@ -53,7 +62,7 @@ impl App {
         }
     }
 
-    /// How many tools the host takes from all its servers together. Cursor's is 40 to 80, by version.
+    /// How many tools the app takes from all its servers together. Cursor's is 40 to 80, by version.
     pub fn tool_limit(self) -> Option<usize> {
         match self {
             Self::Cursor => Some(40),
@@ -86,7 +95,7 @@ impl App {
         })
     }
 
-    /// The config of the project in the current folder, for the hosts that have one.
+    /// The config of the project in the current folder, for the apps that have one.
     pub fn project_path(self) -> Option<&'static Path> {
         match self {
             Self::ClaudeCode => Some(Path::new(".mcp.json")),
@@ -95,7 +104,7 @@ impl App {
         }
     }
 
-    /// A host that has run has made its folder, if not yet its config.
+    /// An app that has run has made its folder, if not yet its config.
     pub fn is_present(self, config_path: &Path) -> bool {
         let folder = if self == Self::ClaudeCode {
             config_path.with_file_name(".claude")

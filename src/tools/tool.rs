@@ -93,6 +93,12 @@ impl Tool {
         self.input_schema.get_or_init(|| Arc::new(self.listed_fields().to_json()))
     }
 
+    /// The arguments to show in an example: the required ones, or else the first.
+    pub fn leading_arguments(&self) -> Vec<&str> {
+        let required: Vec<_> = self.own.required.iter().map(String::as_str).collect();
+        if required.is_empty() { self.own.names().take(1).collect() } else { required }
+    }
+
     pub fn always_needs_a_key(&self) -> bool {
         self.toolset != Toolset::Directory
             && !self.is_about_tools

@@ -88,6 +88,8 @@ pub enum Os {
 }
 
 /// The user's folders. The system and the environment are values, so that one machine can test all three.
+///
+/// The etcetera crate reads only the real ones, and takes a placeholder that an app left unfilled for a folder.
 pub struct Folders<'a> {
     pub os: Os,
     pub variable: &'a dyn Fn(&str) -> Option<String>,
@@ -125,6 +127,15 @@ impl Folders<'_> {
             Os::Linux => self.named_or("XDG_CACHE_HOME", ".cache"),
             Os::Mac => Some(self.home()?.join("LiveCatalog/Caches")),
             Os::Windows => self.named_or("LOCALAPPDATA", "AppData/Local"),
+        }
+    }
+
+    /// Where a program may keep what must outlast any cache.
+    pub fn data(&self) -> Option<PathBuf> {
+        match self.os {
+            Os::Linux => self.named_or("XDG_DATA_HOME", ".local/share"),
+            Os::Mac => self.config(),
+            Os::Windows => self.cache(),
         }
     }
 

@@ -1,6 +1,6 @@
 // Lists the tools and makes a public, a keyed and a composed call with an official TypeScript client.
-// Usage: node client.mjs 1.x|2.x|2.x-newest stdio BINARY | http URL KEY
-const [version, transportName, target, key] = process.argv.slice(2);
+// Usage: node client.mjs 1.x|2.x|2.x-newest stdio COMMAND... | http URL KEY
+const [version, transportName, target, ...rest] = process.argv.slice(2);
 const modules =
   version === "1.x"
     ? ["sdk/client/index.js", "sdk/client/stdio.js", "sdk/client/streamableHttp.js"]
@@ -9,9 +9,9 @@ const sdk = Object.assign({}, ...(await Promise.all(modules.map((name) => import
 
 const transport =
   transportName === "stdio"
-    ? new sdk.StdioClientTransport({ command: target, args: ["--demo"] })
+    ? new sdk.StdioClientTransport({ command: target, args: [...rest, "--demo"], env: process.env })
     : new sdk.StreamableHTTPClientTransport(new URL(target), {
-        requestInit: { headers: { Authorization: `Bearer ${key}` } },
+        requestInit: { headers: { Authorization: `Bearer ${rest[0]}` } },
       });
 const options = version === "2.x-newest" ? { versionNegotiation: { mode: { pin: "2026-07-28" } } } : {};
 const client = new sdk.Client({ name: "check", version: "1.0.0" }, options);

@@ -56,6 +56,12 @@ def ask_over_stdio(command, environment, method, **params):
     return json.loads(run(*command, env=environment, input=json.dumps(request), cwd="/"))["result"]
 
 
+def official_client_gets_the_demo(*command, **options):
+    """Starts the command with the official TypeScript client, which lists the tools and calls three."""
+    count, casinos, trips, overview = json.loads(run(NODE, HERE / "client.mjs", "2.x", "stdio", *command, **options))
+    assert count > 20 and "Amber Mesa" in casinos and "Sample data" in trips and overview
+
+
 def until(holds):
     deadline = time.monotonic() + 60
     while not (result := holds()):
@@ -87,9 +93,9 @@ class Server:
 
 
 @contextlib.contextmanager
-def running(*command):
+def running(*command, **options):
     with tempfile.NamedTemporaryFile() as log:
-        process = subprocess.Popen(command, stderr=log)
+        process = subprocess.Popen(command, stderr=log, **options)
         try:
             yield Server(process, Path(log.name))
         finally:
@@ -105,15 +111,20 @@ def demo():
 
 @contextlib.contextmanager
 def scripted_api(answer):
-    """An API on loopback. `answer` gets each request's method, target, Authorization header and body."""
+    """An API on loopback. `answer` gets each request's method, target, Authorization header and body.
+
+    It gives the reply, or a pair of a status and the reply.
+    """
 
     class Handler(BaseHTTPRequestHandler):
         protocol_version = "HTTP/1.1"
 
         def do_GET(self):
             body = json.loads(self.rfile.read(int(self.headers.get("content-length", 0))) or "null")
-            reply = json.dumps(answer(self.command, self.path, self.headers["authorization"], body)).encode()
-            self.wfile.write(b"HTTP/1.1 200 OK\r\nContent-Length: %d\r\n\r\n%s" % (len(reply), reply))
+            reply = answer(self.command, self.path, self.headers["authorization"], body)
+            status, reply = reply if isinstance(reply, tuple) else (200, reply)
+            reply = json.dumps(reply).encode()
+            self.wfile.write(b"HTTP/1.1 %d -\r\nContent-Length: %d\r\n\r\n%s" % (status, len(reply), reply))
 
         do_POST = do_GET
 

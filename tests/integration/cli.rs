@@ -63,3 +63,16 @@ async fn a_key_on_the_command_line_is_not_echoed() {
     let ran = Launch::offline().run(&["install", "cursor", KEY]).await;
     assert!(ran.failed().contains("LOYALTYVIP_API_KEY") && !ran.stderr.contains(KEY));
 }
+
+#[tokio::test]
+async fn call_takes_name_value_pairs_and_its_error_shows_them_for_this_tool() {
+    assert_has(Launch::demo().run(&["call", "get_casino", "slug=Lantern Bay"]).await.ok(), &["Lantern Bay"]);
+    let ran = Launch::demo().run(&["call", "get_casino", "Lantern Bay"]).await;
+    assert_has(ran.failed(), &["call get_casino slug=\"Lantern Bay\""]);
+}
+
+#[tokio::test]
+async fn the_vendors_windows_arguments_are_passed_over() {
+    let mut server = Launch::offline().args(&["/c", "npx", "-y", "@loyaltyvip/mcp"]).stdio().await;
+    assert_eq!(server.tools().await.names("tools").len(), built_in_count());
+}

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const HOSTS: [&str; 7] = ["claude-desktop", "claude-code", "cursor", "vscode", "codex", "gemini", "windsurf"];
+const APPS: [&str; 7] = ["claude-desktop", "claude-code", "cursor", "vscode", "codex", "gemini", "windsurf"];
 const JSON: &str = r#"{
     // My servers
     "theme": "dark", /* é */
@@ -19,53 +19,13 @@ const JSON: &str = r#"{
 "#;
 const TOML: &str = "# My settings\nmodel = \"some\" # for now\n\n[mcp_servers.files]\ncommand = 'npx'\n\n# Trust\n[projects.\"/a b\"]\ntrust = 1_000\n";
 
-struct Config {
-    host: &'static str,
-    launch: Launch,
-    path: PathBuf,
-}
-
-impl Config {
-    fn new(host: &'static str, content: impl AsRef<[u8]>) -> Self {
-        let launch = Launch::offline().without_api();
-        let path = launch.home.path().join("config");
-        Self { host, launch: launch.file("--config", content), path }
-    }
-
-    async fn install(&self, key: &str, settings: &[&str]) -> Ran {
-        let ran = self.launch.clone().key(key).args(settings).run(&["install", self.host]).await;
-        assert!(!ran.stdout.contains(KEY) && !ran.stderr.contains(KEY));
-        ran
-    }
-
-    async fn uninstall(&self) {
-        self.launch.run(&["uninstall", self.host]).await.ok();
-    }
-
-    fn text(&self) -> String {
-        fs::read_to_string(&self.path).unwrap()
-    }
-
-    fn root(&self) -> Value {
-        config_root(self.host, &self.text())
-    }
-
-    fn entry(&self) -> Value {
-        config_entry(self.host, &self.text())
-    }
-
-    fn files(&self) -> usize {
-        self.launch.home.path().read_dir().unwrap().count()
-    }
-}
-
 #[tokio::test]
-async fn for_each_host_the_written_entry_serves_a_call_and_uninstall_restores_the_file() {
-    for (host, newline) in HOSTS.into_iter().flat_map(|host| [(host, "\n"), (host, "\r\n")]) {
+async fn for_each_app_the_written_entry_serves_a_call_and_uninstall_restores_the_file() {
+    for (app, newline) in APPS.into_iter().flat_map(|app| [(app, "\n"), (app, "\r\n")]) {
         let original =
-            if host == "codex" { TOML.to_owned() } else { JSON.replace("SERVERS", servers_key(host)) }
+            if app == "codex" { TOML.to_owned() } else { JSON.replace("SERVERS", servers_key(app)) }
                 .replace('\n', newline);
-        let config = Config::new(host, &original);
+        let config = Config::new(app, &original);
         let settings = ["--demo", "--read-only", "--toolsets", "account,tax"];
         assert_has(
             config.install("", &settings).await.ok(),
@@ -95,13 +55,13 @@ async fn for_each_host_the_written_entry_serves_a_call_and_uninstall_restores_th
         assert_has(server.call("get_tiers", json!({})).await.text(), &["Mesa Rewards"]);
 
         config.uninstall().await;
-        assert_eq!(config.text(), original, "{host}");
+        assert_eq!(config.text(), original, "{app}");
     }
 }
 
 #[tokio::test]
 async fn files_come_back_byte_for_byte_however_they_are_laid_out() {
-    for (host, original) in [
+    for (app, original) in [
         ("cursor", r#"{"mcpServers":{"a":{"command":"b"}},"c":1}"#),
         ("cursor", "{\n\t\"mcpServers\": {}\n}"),
         ("cursor", "{ \"mcpServers\": { /* none */ } }"),
@@ -116,7 +76,7 @@ async fn files_come_back_byte_for_byte_however_they_are_laid_out() {
         ("codex", "[mcp_servers]\nother = { command = 'a' }\n"),
         ("codex", ""),
     ] {
-        let config = Config::new(host, original);
+        let config = Config::new(app, original);
         config.install(KEY, &[]).await.ok();
         assert!(config.entry()["command"].is_string(), "{}", config.text());
         config.uninstall().await;
@@ -148,14 +108,14 @@ async fn files_are_read_as_people_save_them_and_written_without_a_mark() {
 
 #[tokio::test]
 async fn a_file_that_cannot_be_parsed_is_left_untouched() {
-    for (host, content, line) in [
+    for (app, content, line) in [
         ("cursor", &b"{\n  \"a\": 1\n  \"b\": 2\n}"[..], "line 2"),
         ("cursor", b"{\n  \"mcpServers\": []\n}", "line 2"),
         ("cursor", b"\n[]", "line 2"),
         ("cursor", b"{\n\"a\": \"caf\xe9\"}", "line 2"),
         ("codex", b"a = 1\n[broken\n", "line 2"),
     ] {
-        let config = Config::new(host, content);
+        let config = Config::new(app, content);
         assert_has(
             config.install(KEY, &[]).await.failed(),
             &["left untouched", line, "loyaltyvip", "command", "lvip_live_..."],
@@ -167,18 +127,19 @@ async fn a_file_that_cannot_be_parsed_is_left_untouched() {
 #[tokio::test]
 async fn the_vendors_entry_is_replaced_with_its_key_and_settings_kept() {
     let env = json!({"LOYALTYVIP_BASE_URL": "http://127.0.0.1:9", "LOYALTYVIP_API_KEY": KEY});
-    for (host, name) in [("claude-desktop", "loyaltyvip"), ("vscode", "casino")] {
+    for (app, name) in [("claude-desktop", "loyaltyvip"), ("vscode", "casino")] {
         let vendors =
             json!({"command": "npx", "args": ["-y", "@loyaltyvip/mcp"], "env": env, "disabled": false});
-        let config =
-            Config::new(host, format!("{:#}", json!({servers_key(host): {"other": {}, name: vendors}})));
+        let mut config =
+            Config::new(app, format!("{:#}", json!({servers_key(app): {"other": {}, name: vendors}})));
+        config.launch = config.launch.without_api();
         assert_has(config.install("", &[]).await.ok(), &["vendor's npx server"]);
         let entry = config.entry();
         assert_eq!(json!([entry["args"], entry["env"], entry["disabled"]]), json!([[], env, false]));
         config.uninstall().await;
         assert_eq!(
             serde_json::from_str::<Value>(&config.text()).unwrap(),
-            json!({servers_key(host): {"other": {}}})
+            json!({servers_key(app): {"other": {}}})
         );
     }
     let vendors = format!(
@@ -192,11 +153,11 @@ async fn the_vendors_entry_is_replaced_with_its_key_and_settings_kept() {
 }
 
 #[tokio::test]
-async fn a_remote_entry_has_each_hosts_form_and_secret_mechanism() {
-    let url = "https://mcp.example.com/mcp?toolsets=tax&read_only=true";
+async fn a_remote_entry_has_each_apps_form_and_secret_mechanism() {
+    let url = "http://127.0.0.1:9/mcp?toolsets=tax&read_only=true";
     let bearer = |secret: &str| json!({"Authorization": format!("Bearer {secret}")});
-    let settings = ["--url", "https://mcp.example.com/mcp", "--toolsets", "tax", "--read-only"];
-    for (host, entry) in [
+    let settings = ["--url", "http://127.0.0.1:9/mcp", "--toolsets", "tax", "--read-only"];
+    for (app, entry) in [
         ("claude-code", json!({"type": "http", "url": url, "headers": bearer("${LOYALTYVIP_API_KEY}")})),
         ("cursor", json!({"url": url, "headers": bearer("${env:LOYALTYVIP_API_KEY}")})),
         ("vscode", json!({"type": "http", "url": url, "headers": bearer("${input:loyaltyvip-api-key}")})),
@@ -204,11 +165,11 @@ async fn a_remote_entry_has_each_hosts_form_and_secret_mechanism() {
         ("gemini", json!({"httpUrl": url, "headers": bearer(KEY)})),
         ("windsurf", json!({"serverUrl": url, "headers": bearer(KEY)})),
     ] {
-        let config = Config::new(host, "");
+        let config = Config::new(app, "");
         config.install(KEY, &[]).await.ok();
         config.install(KEY, &settings).await.ok();
         assert_eq!(config.entry(), entry);
-        assert_eq!(config.root()["inputs"][0]["password"] == true, host == "vscode");
+        assert_eq!(config.root()["inputs"][0]["password"] == true, app == "vscode");
         assert_has(config.install("", &settings).await.ok(), &["nothing was changed"]);
     }
     let with_timeout =
@@ -222,7 +183,7 @@ async fn a_remote_entry_has_each_hosts_form_and_secret_mechanism() {
 }
 
 #[tokio::test]
-async fn a_skipped_key_is_still_listed_for_hosts_that_filter_the_environment() {
+async fn a_skipped_key_is_still_listed_for_apps_that_filter_the_environment() {
     let (codex, gemini) = (Config::new("codex", ""), Config::new("gemini", ""));
     codex.install("", &[]).await.ok();
     gemini.install("", &[]).await.ok();
@@ -240,7 +201,7 @@ async fn print_shows_the_entry_without_the_key_and_changes_nothing() {
 }
 
 #[tokio::test]
-async fn it_warns_where_the_tool_count_may_pass_the_hosts_limit() {
+async fn it_warns_where_the_tool_count_may_pass_the_apps_limit() {
     assert_has(&Config::new("cursor", "").install("", &[]).await.stderr, &["only 40 tools", "--toolsets"]);
     assert_eq!(
         Config::new("cursor", "").install("", &["--toolsets", "directory,account,tax"]).await.stderr,
@@ -268,9 +229,9 @@ async fn a_link_stays_a_link_and_a_file_with_a_key_is_its_owners_alone() {
 
 #[cfg(target_os = "linux")]
 #[tokio::test]
-async fn each_host_has_its_usual_file_and_is_then_found() {
-    let launch = Launch::offline().without_api();
-    assert_has(launch.run(&["install"]).await.ok(), &["No host was found"]);
+async fn each_app_has_its_usual_file_and_is_then_found() {
+    let launch = Launch::offline();
+    assert_has(launch.run(&["install"]).await.ok(), &["No supported app was found"]);
     let paths = [
         ".config/Claude/claude_desktop_config.json",
         ".claude.json",
@@ -280,16 +241,16 @@ async fn each_host_has_its_usual_file_and_is_then_found() {
         ".gemini/settings.json",
         ".codeium/windsurf/mcp_config.json",
     ];
-    for (host, path) in HOSTS.into_iter().zip(paths) {
-        launch.run(&["install", host]).await.ok();
+    for (app, path) in APPS.into_iter().zip(paths) {
+        launch.run(&["install", app]).await.ok();
         assert!(launch.home.path().join(path).is_file(), "{path}");
     }
-    assert_has(launch.run(&["install"]).await.ok(), &HOSTS);
-    for (host, variable, path) in [
+    assert_has(launch.run(&["install"]).await.ok(), &APPS);
+    for (app, variable, path) in [
         ("codex", "CODEX_HOME", "moved/config.toml"),
         ("claude-code", "CLAUDE_CONFIG_DIR", "moved/.claude.json"),
     ] {
-        launch.clone().env(variable, "moved").run(&["install", host]).await.ok();
+        launch.clone().env(variable, "moved").run(&["install", app]).await.ok();
         assert!(launch.home.path().join(path).is_file());
     }
 }

@@ -32,6 +32,7 @@ mod prompts;
 mod prose;
 mod protocol;
 mod records;
+mod reinstall;
 mod released;
 mod replies;
 mod requests;

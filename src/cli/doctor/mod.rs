@@ -3,6 +3,7 @@
 mod apps;
 mod check;
 mod documents;
+mod launch;
 mod service;
 
 use std::process::ExitCode;
@@ -29,7 +30,7 @@ pub async fn run(config: Result<Config, Invalid>, as_json: bool) -> Outcome {
         Ok(config) => examine(&config).await,
         Err(invalid) => vec![bad_settings(&invalid)],
     };
-    checks.extend(apps::checks());
+    checks.extend(apps::checks().await);
     for check in &mut checks {
         check.detail = anonymous(&check.detail);
         check.mend = check.mend.as_deref().map(anonymous);
@@ -47,7 +48,7 @@ pub async fn run(config: Result<Config, Invalid>, as_json: bool) -> Outcome {
                 Status::Fail => output::coloured(AnsiColor::Red, "FAIL"),
                 Status::Skip => "skip".to_owned(),
             };
-            let mend = mend.map(|mend| format!(". Mend: {mend}")).unwrap_or_default();
+            let mend = mend.map(|mend| format!(". Fix: {mend}")).unwrap_or_default();
             output::print(format_args!("{status}  {name:14}  {}{mend}", detail.trim_end_matches('.')))?;
         }
     }
@@ -80,9 +81,9 @@ fn key_form(credential: &Credential) -> Check {
     match credential {
         Ok(key) if key.has_documented_form() => Status::Ok.of("key", "it has the documented form"),
         Ok(_) => Status::Warn.of("key", "it is not lvip_live_ and hex digits, as documented").mend(mend),
-        Err(NoKey::Missing) => {
-            Status::Warn.of("key", "none is set here, so only the directory is checked").mend(mend)
-        }
+        Err(NoKey::Missing) => Status::Warn
+            .of("key", "none is set in this terminal. A key that is saved for an app is checked below")
+            .mend(format!("Only to check its scopes too: {mend}")),
         Err(why) => Status::Fail.of("key", format!("it is unusable: {why}")).mend(mend),
     }
 }

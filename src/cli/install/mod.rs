@@ -1,6 +1,9 @@
 //! `install` and `uninstall`.
 
-mod launch;
+mod advice;
+mod choose;
+mod plan;
+mod program;
 mod secret;
 
 use std::{
@@ -10,30 +13,35 @@ use std::{
     process::ExitCode,
 };
 
-use super::output::{self, Fallible, Outcome};
+pub use plan::config_of;
+
+use self::plan::{Asked, Plan};
+use super::{
+    key_check::Verdict,
+    output::{self, Fallible, Outcome},
+};
 use crate::{
-    actions::source::Source,
     api,
     config::{Config, Flags},
     install::{App, ConfigFile, Entry, Launch, Saved, Secret},
-    tools::{Fetching, LiveCatalog, Sources, Toolset},
     util::file::Folders,
 };
 
 pub const EXAMPLES: &str = "\
 Examples:
+  loyaltyvip-mcp install
   loyaltyvip-mcp install claude-desktop
   loyaltyvip-mcp install cursor --toolsets directory,account --read-only
   loyaltyvip-mcp install vscode --config .vscode/mcp.json --demo
-  loyaltyvip-mcp install claude-code --url https://loyaltyvip.com/mcp";
-/// The API has about 70 actions, of which 7 are built in.
-const EXPECTED_LEARNED: usize = 63;
+  loyaltyvip-mcp install claude-code --url https://loyaltyvip.com/mcp
+
+A second run keeps what is set. To undo a setting, say so: --read-only=false, --toolsets all, --demo=false, --local.";
 
 #[derive(clap::Args)]
 pub struct Target {
-    #[arg(ignore_case = true)]
-    app: Option<App>,
-    /// Edit this file, not the host's usual one
+    #[arg(ignore_case = true, value_parser = choose::names())]
+    app: Option<String>,
+    /// Edit this file, not the app's usual one
     #[arg(long, value_name = "FILE", requires = "app")]
     config: Option<String>,
     /// Show what would be done, and change nothing
@@ -48,6 +56,9 @@ pub struct Install {
     /// Connect to the server at this URL instead of launching this program
     #[arg(long, requires = "app")]
     url: Option<String>,
+    /// Launch this program, where the entry now connects to a URL
+    #[arg(long, conflicts_with = "url")]
+    local: bool,
 }
 
 impl Target {
@@ -59,50 +70,87 @@ impl Target {
     }
 }
 
-pub async fn install(config: &Config, flags: &Flags, Install { target, url }: Install) -> Outcome {
-    let Some(app) = target.app else { return list_hosts("install") };
+pub async fn install(flags: &Flags, Install { target, url, local }: Install) -> Outcome {
+    let Some(app) = choose::app("install", target.app.as_deref())? else { return Ok(ExitCode::SUCCESS) };
     let path = target.path(app)?;
-    let launch = match url {
-        Some(url) => launch::remote(app, &url, config, flags)?,
-        None => launch::local(config, flags)?,
-    };
-    let snippet = snippet(app, &path, &launch, config)?;
+    let file = ConfigFile::open(app, &path);
+    let old = file.as_ref().ok().and_then(ConfigFile::entry).map(|(_, entry)| entry).unwrap_or_default();
+    let plan = plan::make(
+        app,
+        &old,
+        url.map_or(if local { Asked::Local } else { Asked::AsBefore }, Asked::Remote),
+        flags,
+    )?;
+    let snippet = snippet(app, &path, &plan.launch, &plan.config)?;
     let by_hand = |error: &dyn Error| {
         format!(
-            "{} was left untouched: {error}.\nMend that and run this again, or paste this into it:\n{snippet}",
+            "{} was left untouched: {error}.\nFix that and run this again, or paste this into it:\n{snippet}",
             path.display()
         )
     };
-    let warning = tool_count_warning(app, config, &launch).await?;
+    let warning = advice::tool_count_warning(app, &plan.config, &plan.launch).await?;
     if target.print {
         output::tell(format_args!("This goes in {}:", path.display()));
         output::print(&snippet)?;
     } else {
-        let mut file = ConfigFile::open(app, &path).map_err(|error| by_hand(&error))?;
-        let old = file.entry().map(|(_, entry)| entry).unwrap_or_default();
-        let secret = secret::choose(app, &launch, old.secret(), config)?;
-        file.put(&old.clone().launching(app, &launch, &secret)).map_err(|error| by_hand(&error))?;
-        let saved = file.save().map_err(|error| by_hand(&error))?;
-        report(&file, &path, &saved)?;
-        if old.is_vendors() {
-            output::print("It replaces the entry for the vendor's npx server.")?;
+        let mut file = file.map_err(|error| by_hand(&error))?;
+        let chosen = secret::choose(app, &plan, old.secret()).await?;
+        if let Launch::Local { command, .. } = &plan.launch
+            && program::keep(Path::new(command))
+                .map_err(|error| format!("this program could not be copied to {command}: {error}"))?
+        {
+            output::print(format_args!(
+                "This program was running from a cache, so it was copied to {command}"
+            ))?;
         }
-        output::print(secret::explain(app, &secret, config))?;
-        output::print(format_args!(
-            "Next: quit {} completely and start it again. Then ask: \"Which casinos in Nevada have a rewards program?\"",
-            app.title()
-        ))?;
+        file.put(&old.clone().launching(app, &plan.launch, &chosen.secret))
+            .map_err(|error| by_hand(&error))?;
+        report(&file, &path, &file.save().map_err(|error| by_hand(&error))?)?;
+        sum_up(app, &old, &plan, &chosen)?;
     }
     warning.iter().for_each(output::tell);
     Ok(ExitCode::SUCCESS)
 }
 
+/// What changed, whose key it is, and what to do next.
+fn sum_up(app: App, old: &Entry, plan: &Plan, chosen: &secret::Chosen) -> io::Result<()> {
+    if old.is_vendors() {
+        output::print("It replaces the entry for the vendor's npx server.")?;
+    }
+    let is_key_replaced = old.secret() != Secret::None && old.secret() != chosen.secret;
+    for change in
+        plan.changes.iter().map(String::as_str).chain(is_key_replaced.then_some("The key: replaced"))
+    {
+        output::print(format_args!("  {}", api::key::redact(change, None)))?;
+    }
+    let narrowing = [
+        plan.config.filter.read_only.then(|| "is read-only".to_owned()),
+        plan.config.filter.toolset_names().map(|names| format!("has only the toolsets {names}")),
+    ];
+    let narrowing: Vec<_> = narrowing.into_iter().flatten().collect();
+    if !narrowing.is_empty() {
+        output::print(format_args!("It {}.", narrowing.join(", and ")))?;
+    }
+    match &chosen.verdict {
+        Some(verdict @ Verdict::Accepted(_)) => output::print(secret::said_of(verdict))?,
+        Some(verdict) => output::tell(format_args!("warning: {}", secret::said_of(verdict))),
+        None => {}
+    }
+    output::print(secret::explain(app, &chosen.secret, &plan.config))?;
+    let question =
+        advice::first_question(&plan.config, chosen.secret != Secret::None || plan.config.is_demo());
+    output::print(format_args!(
+        "Next: quit {} completely and start it again. Then ask: \"{question}\"",
+        app.title()
+    ))
+}
+
 pub fn uninstall(target: Target) -> Outcome {
-    let Some(app) = target.app else { return list_hosts("uninstall") };
+    let Some(app) = choose::app("uninstall", target.app.as_deref())? else { return Ok(ExitCode::SUCCESS) };
     let path = target.path(app)?;
     let by_hand = |error: &dyn Error| {
         format!(
-            "{} was left untouched: {error}.\nMend that and run this again, or delete the `loyaltyvip` entry yourself.",
+            "{} was left untouched: {error}.\nFix that and run this again, or delete the `loyaltyvip` entry yourself.",
             path.display()
         )
     };
@@ -114,28 +162,11 @@ pub fn uninstall(target: Target) -> Outcome {
     } else {
         report(&file, &path, &file.save().map_err(|error| by_hand(&error))?)?;
         output::print(format_args!(
-            "Next: restart {}. Backups may hold your key: delete them, or revoke it at {}.",
+            "Next: restart {}. Backups may hold your key: delete them, or delete the key at {}.",
             app.title(),
             api::KEYS_URL
         ))?;
     }
-    Ok(ExitCode::SUCCESS)
-}
-
-fn list_hosts(command: &str) -> Outcome {
-    let folders = Folders::of_this_user();
-    let found = App::ALL
-        .into_iter()
-        .filter_map(|app| Some((app, app.config_path(&folders).filter(|path| app.is_present(path))?)));
-    let lines: Vec<_> = found.map(|(app, path)| format!("  {:14}  {}", app.id(), path.display())).collect();
-    match lines.is_empty() {
-        true => output::print(format_args!(
-            "No host was found. The known ones are: {}.",
-            App::ALL.map(App::id).join(", ")
-        ))?,
-        false => output::print(format_args!("Hosts found:\n{}", lines.join("\n")))?,
-    }
-    output::print(format_args!("Next: run `loyaltyvip-mcp {command} HOST`."))?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -160,29 +191,8 @@ fn report(file: &ConfigFile, path: &Path, saved: &Saved) -> io::Result<()> {
         Saved::Created => output::print(format_args!("Created {path}")),
         Saved::Changed { backup } => {
             let encoding =
-                if file.is_oddly_encoded() { "\nIt is now plain UTF-8, which every host reads." } else { "" };
+                if file.is_oddly_encoded() { "\nIt is now plain UTF-8, which every app reads." } else { "" };
             output::print(format_args!("Changed {path}\nBackup: {}{encoding}", backup.display()))
         }
     }
-}
-
-/// Also shows that a document given by path can be read. Nothing is fetched.
-async fn tool_count_warning(app: App, config: &Config, launch: &Launch) -> Fallible<Option<String>> {
-    let sources = Sources { fetching: Fetching::Never, ..config.sources() };
-    let library = LiveCatalog::open(crate::tools::tools_and_handlers().0, &sources).await?;
-    let catalog = library.current();
-    let known = catalog.visible(config.filter).count();
-    let will_learn = matches!(launch, Launch::Remote(_)) || matches!(sources.openapi, Source::Url(_));
-    let has_learned = catalog.visible(config.filter).any(|(tool, _)| tool.found_in.is_some());
-    let shows_learned =
-        [Toolset::Player, Toolset::Features].into_iter().any(|toolset| config.filter.has(toolset));
-    let count = known + if will_learn && shows_learned && !has_learned { EXPECTED_LEARNED } else { 0 };
-    // The limit is shared with the user's other servers, so coming near it is enough.
-    Ok(app.tool_limit().filter(|limit| count > limit * 6 / 10).map(|limit| {
-        format!(
-            "warning: {} may take only {limit} tools from all its servers together, and this one may list {count}. \
-             To stay under that limit, run this again with --toolsets directory,account,tax.",
-            app.title()
-        )
-    }))
 }

@@ -2,17 +2,23 @@
 
 use std::io::{self, IsTerminal};
 
+use futures_util::future::OptionFuture;
+
+use super::plan::Plan;
 use crate::{
     api::{
         self, ApiKey,
         key::{self, NoKey},
     },
-    cli::output::{self, Fallible},
+    cli::{
+        key_check::{self, Address, Verdict},
+        output::{self, Fallible},
+    },
     config::{self, Config},
     install::{App, Launch, Secret},
 };
 
-/// The way to give a host the key without writing it down, where there is one.
+/// The way to give an app the key without writing it down, where there is one.
 ///
 /// An app started from the desktop does not see the shell's variables, so local entries do not rely on them.
 pub fn own_mechanism(app: App, launch: &Launch) -> Option<Secret> {
@@ -23,42 +29,99 @@ pub fn own_mechanism(app: App, launch: &Launch) -> Option<Secret> {
     }
 }
 
-/// A key from the environment comes first, then the one that the entry has, then one that is typed in.
-pub fn choose(app: App, launch: &Launch, kept: Secret, config: &Config) -> Fallible<Secret> {
-    let written = |key: ApiKey| Secret::Text(key.expose().to_owned());
-    let in_environment = match config::environment_key() {
-        _ if config.is_demo() => return Ok(kept),
-        Err(NoKey::Missing | NoKey::Placeholder) => None,
-        given => Some(given.map_err(|why| {
-            format!("{} is unusable: {why}. Copy the key again, or unset it", key::VARIABLE)
-        })?),
-    };
-    // These two hide their environment from a server unless a variable is listed.
-    let filters_environment = matches!((app, launch), (App::Codex | App::Gemini, Launch::Local { .. }));
-    Ok(match in_environment {
-        Some(key) => own_mechanism(app, launch).unwrap_or_else(|| written(key)),
-        None if kept != Secret::None => kept,
-        None if app == App::Vscode => Secret::Input,
-        None => ask_for_key()?.map(written).unwrap_or(if filters_environment {
-            Secret::Variable
-        } else {
-            Secret::None
-        }),
-    })
+/// How the entry gets its key, and what LoyaltyVIP said of that key if it was asked.
+pub struct Chosen {
+    pub secret: Secret,
+    pub verdict: Option<Verdict>,
 }
 
-fn ask_for_key() -> io::Result<Option<ApiKey>> {
-    if !io::stdin().is_terminal() {
-        return Ok(None);
+/// A key from the environment comes first, then one that is typed in, then the one that the entry has.
+pub async fn choose(app: App, plan: &Plan, kept: Secret) -> Fallible<Chosen> {
+    let Some(address) = &plan.key_address else { return Ok(Chosen { secret: kept, verdict: None }) };
+    let can_ask = io::stdin().is_terminal();
+    let written = |key: &ApiKey| Secret::Text(key.expose().to_owned());
+    match config::environment_key() {
+        Err(NoKey::Missing | NoKey::Placeholder) => {}
+        Err(why) => {
+            return Err(
+                format!("{} is unusable: {why}. Copy the key again, or unset it", key::VARIABLE).into()
+            );
+        }
+        Ok(key) => match key_check::check(address, &key).await {
+            Verdict::Refused(why) if can_ask => {
+                output::tell(format_args!("LoyaltyVIP does not accept the key in {}: {why}.", key::VARIABLE))
+            }
+            Verdict::Refused(why) => {
+                return Err(format!("LoyaltyVIP does not accept the key in {}: {why}. Nothing was saved. Create a key at {}, and run this again", key::VARIABLE, api::KEYS_URL).into());
+            }
+            verdict => {
+                return Ok(Chosen {
+                    secret: own_mechanism(app, &plan.launch).unwrap_or_else(|| written(&key)),
+                    verdict: Some(verdict),
+                });
+            }
+        },
     }
-    output::tell(format_args!("To see your own records you need a key from {}.", api::KEYS_URL));
+    let kept_key = if let Secret::Text(text) = &kept { key::parse(text).ok() } else { None };
+    let verdict = OptionFuture::from(kept_key.as_ref().map(|key| key_check::check(address, key))).await;
+    // VS Code asks for the key itself.
+    let is_asked_by_the_app = app == App::Vscode && matches!(kept, Secret::None | Secret::Input);
+    if can_ask
+        && !is_asked_by_the_app
+        && let Some((key, verdict)) = ask_for_key(address, &kept, verdict.as_ref()).await?
+    {
+        return Ok(Chosen { secret: written(&key), verdict: Some(verdict) });
+    }
+    // These two hide their environment from a server unless a variable is listed.
+    let filters_environment = matches!((app, &plan.launch), (App::Codex | App::Gemini, Launch::Local { .. }));
+    let secret = match kept {
+        _ if is_asked_by_the_app => Secret::Input,
+        Secret::None if filters_environment => Secret::Variable,
+        kept => kept,
+    };
+    Ok(Chosen { secret, verdict })
+}
+
+/// Asks until a key is not refused, or Enter is pressed.
+async fn ask_for_key(
+    address: &Address,
+    kept: &Secret,
+    of_kept: Option<&Verdict>,
+) -> io::Result<Option<(ApiKey, Verdict)>> {
+    of_kept
+        .into_iter()
+        .for_each(|verdict| output::tell(format_args!("A key is saved already. {}", said_of(verdict))));
+    let prompt = if *kept == Secret::None {
+        output::tell(format_args!("To see your own records you need a key. Create one at {}", api::KEYS_URL));
+        "Paste it (nothing will show), or press Enter to skip: "
+    } else {
+        output::tell(format_args!("To replace the key, create one at {}", api::KEYS_URL));
+        "Paste it (nothing will show), or press Enter to keep the old one: "
+    };
     loop {
-        match key::parse(&rpassword::prompt_password(
-            "Paste it (nothing will show), or press Enter to skip: ",
-        )?) {
-            Ok(key) => return Ok(Some(key)),
+        match key::parse(&rpassword::prompt_password(prompt)?) {
+            Ok(key) => match key_check::check(address, &key).await {
+                Verdict::Refused(why) => {
+                    output::tell(format_args!("LoyaltyVIP does not accept that key: {why}. Try again."))
+                }
+                verdict => return Ok(Some((key, verdict))),
+            },
             Err(NoKey::Missing) => return Ok(None),
             Err(why) => output::tell(format_args!("That is not a key: {why}.")),
+        }
+    }
+}
+
+pub fn said_of(verdict: &Verdict) -> String {
+    match verdict {
+        Verdict::Accepted(Some(email)) => format!("The key works. It belongs to {email}."),
+        Verdict::Accepted(None) => "The key works.".to_owned(),
+        Verdict::Refused(why) => format!(
+            "LoyaltyVIP does not accept the saved key: {why}. Create a new one at {}, and give it to this command.",
+            api::KEYS_URL
+        ),
+        Verdict::Unknown(cause) => {
+            format!("The key could not be checked ({cause}). Later, run `loyaltyvip-mcp doctor`.")
         }
     }
 }

@@ -1,4 +1,6 @@
 //! Which Hosts and Origins may reach `/mcp`, and CORS for the latter. Both checks stop DNS rebinding.
+//!
+//! tower-http's CORS layer only withholds headers from a foreign Origin. We must refuse it, and name the setting.
 
 use axum::http::{
     HeaderMap, HeaderValue, StatusCode,

@@ -1,9 +1,58 @@
 //! Reads the apps' config files.
 
+use std::{fs, path::PathBuf};
+
 use serde_json::Value;
 
-pub fn servers_key(host: &str) -> &str {
-    match host {
+use super::{Api, KEY, Launch, Ran};
+
+/// One app's config file, in a home of its own.
+pub struct Config {
+    app: &'static str,
+    pub launch: Launch,
+    pub path: PathBuf,
+}
+
+impl Config {
+    pub fn new(app: &'static str, content: impl AsRef<[u8]>) -> Self {
+        let launch = Launch::offline();
+        let path = launch.home.path().join("config");
+        Self { app, launch: launch.file("--config", content), path }
+    }
+
+    pub fn at(self, api: &Api) -> Self {
+        Self { launch: self.launch.env("LOYALTYVIP_BASE_URL", &api.url), ..self }
+    }
+
+    pub async fn install(&self, key: &str, settings: &[&str]) -> Ran {
+        let ran = self.launch.clone().key(key).args(settings).run(&["install", self.app]).await;
+        assert!(!ran.stdout.contains(KEY) && !ran.stderr.contains(KEY));
+        ran
+    }
+
+    pub async fn uninstall(&self) {
+        self.launch.run(&["uninstall", self.app]).await.ok();
+    }
+
+    pub fn text(&self) -> String {
+        fs::read_to_string(&self.path).unwrap()
+    }
+
+    pub fn root(&self) -> Value {
+        config_root(self.app, &self.text())
+    }
+
+    pub fn entry(&self) -> Value {
+        config_entry(self.app, &self.text())
+    }
+
+    pub fn files(&self) -> usize {
+        self.launch.home.path().read_dir().unwrap().count()
+    }
+}
+
+pub fn servers_key(app: &str) -> &str {
+    match app {
         "codex" => "mcp_servers",
         "vscode" => "servers",
         _ => "mcpServers",

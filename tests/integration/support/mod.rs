@@ -7,7 +7,11 @@ pub mod portable;
 pub mod sign_in;
 mod stdio;
 
-use std::{path::Path, process::Stdio as Pipe, time::Duration};
+use std::{
+    path::{Path, PathBuf},
+    process::Stdio as Pipe,
+    time::Duration,
+};
 
 use serde_json::Value;
 pub use serde_json::json;
@@ -16,7 +20,7 @@ use tokio::{io::AsyncWriteExt, process::Command};
 
 pub use self::{
     api::{Api, Reply, Seen},
-    configs::{config_entry, config_root, servers_key},
+    configs::{Config, config_entry, config_root, servers_key},
     http::{Http, Response, client},
     stdio::Stdio,
 };
@@ -59,6 +63,7 @@ pub fn tools_and(learned: usize) -> String {
 /// The binary's arguments and environment. It cannot be made without a loopback API or the demo.
 #[derive(Clone)]
 pub struct Launch {
+    program: PathBuf,
     args: Vec<String>,
     env: Vec<(String, String)>,
     pub home: std::sync::Arc<TempDir>,
@@ -66,7 +71,8 @@ pub struct Launch {
 
 impl Launch {
     pub fn at(base_url: &str) -> Self {
-        let launch = Self { args: Vec::new(), env: Vec::new(), home: TempDir::new().unwrap().into() };
+        let home = TempDir::new().unwrap().into();
+        let launch = Self { program: BINARY.into(), args: Vec::new(), env: Vec::new(), home };
         launch.env("LOYALTYVIP_BASE_URL", base_url)
     }
 
@@ -79,10 +85,11 @@ impl Launch {
         Self::offline().args(&["--demo"])
     }
 
-    /// For `install`, which sends nothing and would carry a base URL into the entry.
+    /// For `install` over an entry that has a loopback address of its own.
     pub fn without_api(mut self) -> Self {
         self.env.retain(|(name, _)| name != "LOYALTYVIP_BASE_URL");
-        self
+        // Should the entry's address be lost, the key still gets no further than loopback.
+        self.env("HTTPS_PROXY", "http://127.0.0.1:9")
     }
 
     pub fn args(mut self, args: &[&str]) -> Self {
@@ -106,8 +113,13 @@ impl Launch {
         self.args(&[flag, path.to_str().unwrap()])
     }
 
+    /// Starts it by another path, such as a link.
+    pub fn by_path(self, program: &Path) -> Self {
+        Self { program: program.to_owned(), ..self }
+    }
+
     fn command(&self, first: &[&str]) -> Command {
-        let mut command = Command::new(BINARY);
+        let mut command = Command::new(&self.program);
         command.args(first).args(&self.args).env_clear().envs(self.env.clone()).current_dir(self.home.path());
         command.env("HOME", self.home.path()).env("USERPROFILE", self.home.path());
         command.envs(std::env::var("SYSTEMROOT").map(|root| ("SYSTEMROOT", root)));

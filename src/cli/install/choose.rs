@@ -1,0 +1,72 @@
+//! Which app is meant.
+
+use std::io::{self, IsTerminal};
+
+use clap::builder::{PossibleValue, PossibleValuesParser};
+
+use crate::{
+    cli::output::{self, Fallible, Usage},
+    install::App,
+    util::file::Folders,
+};
+
+/// What people call both of Anthropic's apps.
+const EITHER_CLAUDE: &str = "claude";
+
+pub fn names() -> PossibleValuesParser {
+    let each = App::ALL.map(|app| PossibleValue::new(app.id()));
+    PossibleValuesParser::new(each.into_iter().chain([PossibleValue::new(EITHER_CLAUDE).hide(true)]))
+}
+
+/// `None` where the apps were only listed, or the player chose none.
+pub fn app(command: &str, named: Option<&str>) -> Fallible<Option<App>> {
+    let can_ask = io::stdin().is_terminal();
+    if let Some(name) = named {
+        return match App::ALL.into_iter().find(|app| app.id().eq_ignore_ascii_case(name)) {
+            Some(app) => Ok(Some(app)),
+            None if can_ask => ask(&[App::ClaudeDesktop, App::ClaudeCode]),
+            None => Err(Usage(format!(
+                "there are two Claude apps. Run one of these:\n  loyaltyvip-mcp {command} claude-desktop   for the Claude Desktop app\n  \
+                 loyaltyvip-mcp {command} claude-code      for Claude Code, in a terminal"
+            )).into()),
+        };
+    }
+    let folders = Folders::of_this_user();
+    let found: Vec<_> = App::ALL
+        .into_iter()
+        .filter_map(|app| Some((app, app.config_path(&folders).filter(|path| app.is_present(path))?)))
+        .collect();
+    if found.is_empty() {
+        output::print(format_args!(
+            "No supported app was found. These are supported: {}.",
+            App::ALL.map(App::id).join(", ")
+        ))?;
+    } else if can_ask {
+        return ask(&found.into_iter().map(|(app, _)| app).collect::<Vec<_>>());
+    } else {
+        let lines: Vec<_> =
+            found.iter().map(|(app, path)| format!("  {:14}  {}", app.id(), path.display())).collect();
+        output::print(format_args!("Apps found:\n{}", lines.join("\n")))?;
+    }
+    output::print(format_args!("Next: name the app, as in `loyaltyvip-mcp {command} claude-desktop`."))?;
+    Ok(None)
+}
+
+fn ask(apps: &[App]) -> Fallible<Option<App>> {
+    let lines: Vec<_> =
+        apps.iter().enumerate().map(|(index, app)| format!("  {}. {}", index + 1, app.title())).collect();
+    output::tell(format_args!("Which app?\n{}", lines.join("\n")));
+    loop {
+        output::tell("Type its number and press Enter, or just press Enter to stop:");
+        let mut typed = String::new();
+        io::stdin().read_line(&mut typed)?;
+        let typed = typed.trim().trim_end_matches('.');
+        let by_number = typed.parse::<usize>().ok().and_then(|number| apps.get(number.checked_sub(1)?));
+        let chosen = by_number.or(apps.iter().find(|app| {
+            [app.id().as_str(), app.title()].iter().any(|name| name.eq_ignore_ascii_case(typed))
+        }));
+        if chosen.is_some() || typed.is_empty() {
+            return Ok(chosen.copied());
+        }
+    }
+}

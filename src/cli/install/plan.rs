@@ -1,0 +1,190 @@
+//! What an entry is to be: the old one's settings and address, with what was given on top.
+
+use clap::{Args, FromArgMatches};
+use url::Url;
+
+use super::program;
+use crate::{
+    actions::source::Source,
+    cli::{
+        key_check::Address,
+        output::{self, Fallible},
+    },
+    config::{Config, Flags, values},
+    install::{App, Entry, Launch, SWITCHES, Settings},
+    util::text,
+};
+
+/// A remote entry can carry these. The rest are its operator's to set.
+const FOR_REMOTE_ENTRIES: [&str; 4] = ["toolsets", "read-only", "allow-insecure-upstream", "demo"];
+
+/// Where the user said that the server is to run.
+pub enum Asked {
+    AsBefore,
+    Local,
+    Remote(String),
+}
+
+pub struct Plan {
+    pub launch: Launch,
+    /// The settings that the entry will have.
+    pub config: Config,
+    /// Where its key is to be checked. The demo takes none.
+    pub key_address: Option<Address>,
+    /// What differs from the old entry, in everyday words.
+    pub changes: Vec<String>,
+}
+
+/// An entry's settings, read as the server would read them. The environment of this process plays no part.
+pub fn config_of(settings: &Settings) -> Fallible<Config> {
+    let names: indexmap::IndexSet<_> = settings.names().collect();
+    let command = Flags::augment_args(clap::Command::new("entry").no_binary_name(true));
+    // An entry may hold variables that are for `http`, or for a later version.
+    let is_known = |name: &&str| {
+        settings.flags.contains_key(*name)
+            || command.get_arguments().any(|known| known.get_long() == Some(name))
+    };
+    let arguments: Vec<_> = names
+        .into_iter()
+        .filter(is_known)
+        .filter_map(|name| Some(format!("--{name}={}", settings.get(name)?)))
+        .collect();
+    let matches = command
+        .try_get_matches_from(arguments)
+        .map_err(|error| text::clip(error.to_string().lines().next().unwrap_or_default(), 200))?;
+    Ok(Config::read(&Flags::from_arg_matches(&matches)?)?)
+}
+
+pub fn make(app: App, old: &Entry, asked: Asked, given: &Flags) -> Fallible<Plan> {
+    let (before, given) = (Settings::of(old), given.given());
+    let mut settings = before.clone();
+    for (name, value) in &given {
+        settings.variables.shift_remove(name);
+        settings.flags.insert(name.clone(), value.clone());
+    }
+    let is_given = |name: &str| given.iter().any(|(given, _)| given == name);
+    let is_demo_asked =
+        is_given("demo") && settings.get("demo").is_some_and(|value| values::switch(value) == Ok(true));
+    let url = match asked {
+        Asked::Remote(url) => Some(url),
+        Asked::AsBefore if !is_demo_asked && !old.signs_in_by_hand(app) => old.url().map(String::from),
+        Asked::AsBefore | Asked::Local => None,
+    };
+    if url.is_some() {
+        if is_demo_asked {
+            return Err("--demo runs on this computer, so it cannot go with --url. Leave one out".into());
+        }
+        for (name, _) in given.iter().filter(|(name, _)| !FOR_REMOTE_ENTRIES.contains(&name.as_str())) {
+            output::tell(format_args!(
+                "warning: --{name} is not carried over, since the remote server's operator sets it."
+            ));
+        }
+        let stays = |name: &String, _: &mut String| {
+            (FOR_REMOTE_ENTRIES.contains(&name.as_str()) && name != "demo") || is_given(name)
+        };
+        settings.flags.retain(stays);
+        settings.variables.retain(stays);
+    }
+    let config = config_of(&settings).map_err(|error| {
+        format!(
+            "the entry has a setting that is not valid: {error}. Give that setting again, or uninstall first"
+        )
+    })?;
+    let (launch, key_address) = match url {
+        Some(url) => {
+            let is_kept = old.url().is_some_and(|old| old.as_str() == url);
+            let url = remote_url(app, &url, &config, is_kept, &is_given)?;
+            let api = config.base_url.clone().filter(|_| is_given("base-url"));
+            settings.flags.retain(|name, _| FOR_REMOTE_ENTRIES.contains(&name.as_str()));
+            (Launch::Remote(url.clone()), Some(api.map_or(Address::Server(url), Address::Api)))
+        }
+        None => (local(&settings, &before, &config)?, config.base_url.clone().map(Address::Api)),
+    };
+    let changes =
+        if *old == Entry::default() { Vec::new() } else { changes(old, &before, &settings, &launch) };
+    Ok(Plan { launch, config, key_address, changes })
+}
+
+fn local(settings: &Settings, before: &Settings, config: &Config) -> Fallible<Launch> {
+    let mut args = Vec::new();
+    for (name, value) in &settings.flags {
+        if SWITCHES.contains(&name.as_str()) {
+            args.extend(values::switch(value)?.then(|| format!("--{name}")));
+            continue;
+        }
+        // The app starts the server in a folder of its own choosing.
+        let value = match (name.as_str(), values::source(value, config.allow_insecure)) {
+            ("openapi" | "reference", Ok(Source::File(path))) if before.get(name) != Some(value) => {
+                program::as_text(std::path::absolute(path)?)?
+            }
+            _ => value.clone(),
+        };
+        args.extend([format!("--{name}"), value]);
+    }
+    let replaced =
+        before.variables.keys().filter(|name| !settings.variables.contains_key(*name)).cloned().collect();
+    Ok(Launch::Local { command: program::as_text(program::lasting_path()?)?, args, replaced })
+}
+
+/// The URL with the entry's narrowing in its query. What a new URL says of that itself outranks the old entry.
+fn remote_url(
+    app: App,
+    url: &str,
+    config: &Config,
+    is_kept: bool,
+    is_given: &dyn Fn(&str) -> bool,
+) -> Fallible<Url> {
+    if app == App::ClaudeDesktop {
+        return Err("Claude Desktop's config has no remote entries. Add the URL in its Settings, under Connectors, or leave out --url".into());
+    }
+    let mut url = values::secure_url(url, config.allow_insecure || is_kept)
+        .map_err(|problem| format!("--url: {problem}"))?;
+    let mut query: Vec<_> = url
+        .query()
+        .unwrap_or_default()
+        .split('&')
+        .filter(|pair| !pair.is_empty())
+        .map(str::to_owned)
+        .collect();
+    let narrowing = [
+        ("toolsets", config.filter.toolset_names().map(|names| format!("toolsets={names}"))),
+        ("read-only", config.filter.read_only.then(|| "read_only=true".to_owned())),
+    ];
+    for (setting, pair) in narrowing {
+        let is_of_it = |pair: &String| {
+            text::fold(pair.split('=').next().unwrap_or_default()).trim_end_matches('s')
+                == text::fold(setting).trim_end_matches('s')
+        };
+        if is_given(setting) || !query.iter().any(is_of_it) {
+            query.retain(|pair| !is_of_it(pair));
+            query.extend(pair);
+        }
+    }
+    url.set_query(Some(query.join("&")).filter(|query| !query.is_empty()).as_deref());
+    Ok(url)
+}
+
+fn changes(old: &Entry, before: &Settings, after: &Settings, launch: &Launch) -> Vec<String> {
+    let bare = |url: &Url| url[..url::Position::AfterPath].to_owned();
+    let was =
+        old.url().as_ref().map(bare).or(old.command().map(str::to_owned)).unwrap_or("nothing".to_owned());
+    let (is, in_url) = match launch {
+        Launch::Local { command, .. } => (command.clone(), None),
+        Launch::Remote(url) => (bare(url), Some(Settings::of(&Entry::of_url(url)))),
+    };
+    let after = in_url.as_ref().unwrap_or(after);
+    let shown = |settings: &Settings, name: &str| match settings.get(name) {
+        value if SWITCHES.contains(&name) => {
+            if value.is_some_and(|value| values::switch(value) == Ok(true)) { "on" } else { "off" }.to_owned()
+        }
+        None if name == "toolsets" => "all".to_owned(),
+        value => value.unwrap_or("the default").to_owned(),
+    };
+    let names: indexmap::IndexSet<_> = before.names().chain(after.names()).collect();
+    let settings =
+        names.into_iter().map(|name| (format!("--{name}"), shown(before, name), shown(after, name)));
+    let all = [("The server".to_owned(), was, is)].into_iter().chain(settings);
+    all.filter(|(_, was, is)| was != is)
+        .map(|(what, was, is)| format!("{what}: was {was}, now {is}"))
+        .collect()
+}

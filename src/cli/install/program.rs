@@ -1,0 +1,71 @@
+//! The path by which an app should start this program, so that an upgrade or a clean-up does not break the entry.
+
+use std::{
+    env, fs, io,
+    path::{Path, PathBuf},
+};
+
+use crate::{
+    cli::output::Fallible,
+    util::file::{self, Folders},
+};
+
+/// Folders in which npx and its kin keep a package only for a while.
+const PASSING_FOLDERS: [&str; 3] = ["_npx", "dlx", "bunx-"];
+
+pub fn as_text(path: PathBuf) -> Result<String, String> {
+    path.into_os_string()
+        .into_string()
+        .map_err(|path| format!("{} is not valid Unicode; move it", path.display()))
+}
+
+pub fn lasting_path() -> Fallible<PathBuf> {
+    let real = env::current_exe()?;
+    if is_passing(&real) {
+        let folder = Folders::of_this_user()
+            .data()
+            .ok_or("your home folder is not known, so this program has nowhere to stay")?;
+        return Ok(folder.join(env!("CARGO_PKG_NAME")).join(real.file_name().unwrap_or_default()));
+    }
+    Ok(as_started(&real).unwrap_or(real))
+}
+
+fn is_passing(path: &Path) -> bool {
+    let has = |is_it: &dyn Fn(&str) -> bool| {
+        path.components().any(|part| part.as_os_str().to_str().is_some_and(is_it))
+    };
+    has(&|name| name == "node_modules")
+        && has(&|name| PASSING_FOLDERS.iter().any(|start| name.starts_with(start)))
+}
+
+/// A package manager's link outlasts the versioned folder that it points to.
+fn as_started(real: &Path) -> Option<PathBuf> {
+    let started = PathBuf::from(env::args_os().next()?);
+    let candidates = match started.components().count() {
+        1 => env::split_paths(&env::var_os("PATH")?).map(|folder| folder.join(&started)).collect(),
+        _ => vec![started],
+    };
+    let real = real.canonicalize().ok()?;
+    let link = candidates.into_iter().find(|path| path.canonicalize().is_ok_and(|target| target == real))?;
+    // `../bin/x` would depend on a folder that has nothing to do with the program.
+    let link = std::path::absolute(link).ok()?;
+    let has_dots = link.components().any(|part| part == std::path::Component::ParentDir);
+    if has_dots { Some(link.parent()?.canonicalize().ok()?.join(link.file_name()?)) } else { Some(link) }
+}
+
+/// Copies this program to its lasting path, if it is running from a cache. Says whether it is.
+pub fn keep(lasting: &Path) -> io::Result<bool> {
+    let real = env::current_exe()?;
+    if !is_passing(&real) {
+        return Ok(false);
+    }
+    let program = fs::read(&real)?;
+    if fs::read(lasting).is_ok_and(|kept| kept == program) {
+        return Ok(true);
+    }
+    // Windows lets a running program be renamed, but not replaced.
+    if cfg!(windows) {
+        let _ = fs::rename(lasting, lasting.with_extension("old"));
+    }
+    file::write_atomically(lasting, &program, Some(fs::metadata(&real)?.permissions())).map(|()| true)
+}
