@@ -1,6 +1,7 @@
 """Starts and measures the contenders. Servers get one core; wrk and the API share another."""
 
 import contextlib
+import itertools
 import json
 import os
 import re
@@ -13,11 +14,16 @@ HERE = Path(__file__).resolve().parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", HERE.parent / "target"))
 VENV = TARGET / "bench-venv"
 OURS = TARGET / "release/loyaltyvip-mcp"
-FLOOR = TARGET / "release/floor"
+FLOOR = TARGET / "release/examples/floor"
 TYPESCRIPT = [HERE / "node_modules/.bin/node", HERE / "peer.mjs"]
 PYTHON = [VENV / "bin/python", HERE / "peer.py"]
 SERVER_CORE, LOAD_CORE = sorted(os.sched_getaffinity(0))[:2]
 REVISION = "2025-11-25"
+KEY = f"lvip_live_{0:032x}"
+SCRATCH = tempfile.TemporaryDirectory()
+# For every contender: a home for its cache, and trust in the TLS API's certificate beside the system's roots.
+ROOTS = Path(SCRATCH.name) / "roots.pem"
+ENVIRONMENT = {"HOME": SCRATCH.name, "LOYALTYVIP_API_KEY": KEY, "LOYALTYVIP_SIGN_IN_SECRET": "made-up-" * 5}
 
 
 def prepare():
@@ -25,7 +31,8 @@ def prepare():
         subprocess.run(command, cwd=HERE, check=True, stdout=subprocess.DEVNULL)
 
     run("cargo", "build", "--release", "--locked")
-    run("cargo", "build", "--release", "--locked", "--manifest-path", "floor/Cargo.toml", "--target-dir", TARGET)
+    floor = ["--manifest-path", "floor/Cargo.toml", "--example", "floor", "--target-dir", TARGET]
+    run("cargo", "build", "--release", "--locked", *floor)
     run("npm", "install", "--no-package-lock", "--no-audit", "--no-fund", "--loglevel=error")
     run("python3", "-m", "venv", VENV)
     run(VENV / "bin/pip", "install", "--quiet", "mcp==2.4.0")
@@ -33,7 +40,9 @@ def prepare():
 
 @contextlib.contextmanager
 def started(command, base_url, core=SERVER_CORE, **pipes):
-    environment = {"LOYALTYVIP_BASE_URL": base_url, "LOYALTYVIP_API_KEY": f"lvip_live_{0:032x}"}
+    environment = ENVIRONMENT | {"LOYALTYVIP_BASE_URL": base_url}
+    if base_url.startswith("https:"):
+        environment |= {"SSL_CERT_FILE": str(ROOTS), "NODE_EXTRA_CA_CERTS": str(ROOTS.with_name("authority.pem"))}
     os.sched_setaffinity(0, {core})
     process = subprocess.Popen(command, env=environment, **pipes)
     os.sched_setaffinity(0, {LOAD_CORE})
@@ -77,9 +86,9 @@ def message(method, **params):
     return {"jsonrpc": "2.0", "id": 1, "method": method, "params": params}
 
 
-def wrk(url, seconds, tool="get_trips", connections=32, keys=32, revision=REVISION):
+def wrk(url, seconds, tool="get_trips", connections=32, keys=32, revision=REVISION, token=None):
     body = message("tools/call", name=tool, arguments={})
-    headers = [f"MCP-Protocol-Version: {revision}"]
+    headers = [f"MCP-Protocol-Version: {revision}"] + ([f"Authorization: Bearer {token}"] if token else [])
     if revision != REVISION:
         prefix = "io.modelcontextprotocol"
         body["params"]["_meta"] = {f"{prefix}/protocolVersion": revision, f"{prefix}/clientCapabilities": {}}
@@ -103,23 +112,44 @@ def load(process, url, seconds, **options):
     return result | {"cpu_us": (cpu_seconds(process) - before) / result["calls"] * 1e6}
 
 
-def stdio_start(command, base_url):
-    """The milliseconds from spawning to the first list, its length, and the memory after one call."""
+class Session:
+    """A contender over stdio, once it has listed its tools."""
 
-    def ask(*messages):
-        process.stdin.write("".join(json.dumps(each) + "\n" for each in messages).encode())
-        process.stdin.flush()
-        return process.stdout.readline()
+    def __init__(self, process):
+        self.process, self.ids = process, itertools.count(1)
+        self.ask("initialize", protocolVersion=REVISION, capabilities={}, clientInfo={"name": "bench", "version": "1"})
+        process.stdin.write(b'{"jsonrpc": "2.0", "method": "notifications/initialized"}\n')
+        self.listed = self.ask("tools/list")
 
-    client = {"name": "bench", "version": "1"}
+    def ask(self, method, **params):
+        self.process.stdin.write(json.dumps(message(method, **params) | {"id": next(self.ids)}).encode() + b"\n")
+        self.process.stdin.flush()
+        return self.process.stdout.readline()
+
+    def call(self, tool="get_trips", wanted="END-OF-REPLY", **arguments):
+        """The milliseconds that it took."""
+        began = time.perf_counter()
+        answer = self.ask("tools/call", name=tool, arguments=arguments)
+        elapsed = time.perf_counter() - began
+        result = json.loads(answer)["result"]
+        if result.get("isError") or wanted not in result["content"][0]["text"]:
+            raise RuntimeError(f"{self.process.args} gave a wrong result: {result}")
+        return elapsed * 1000
+
+
+@contextlib.contextmanager
+def session(command, base_url):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     began = time.perf_counter()
     with started(command, base_url, **pipes) as process:
-        ask(message("initialize", protocolVersion=REVISION, capabilities={}, clientInfo=client))
-        listed = ask({"jsonrpc": "2.0", "method": "notifications/initialized"}, message("tools/list") | {"id": 2})
-        elapsed = time.perf_counter() - began
-        result = json.loads(ask(message("tools/call", name="get_trips", arguments={}) | {"id": 3}))["result"]
-        if result.get("isError") or "END-OF-REPLY" not in result["content"][0]["text"]:
-            raise RuntimeError(f"{command} gave a wrong result: {result}")
-        tools = len(json.loads(listed)["result"]["tools"])
-        return {"ms": elapsed * 1000, "tools": tools, "mb": megabytes(process, "VmRSS")}
+        opened = Session(process)
+        opened.start_ms = (time.perf_counter() - began) * 1000
+        yield opened
+
+
+def stdio_start(command, base_url):
+    """The milliseconds from spawning to the first list, its length, and the memory after one call."""
+    with session(command, base_url) as opened:
+        opened.call()
+        tools = len(json.loads(opened.listed)["result"]["tools"])
+        return {"ms": opened.start_ms, "tools": tools, "mb": megabytes(opened.process, "VmRSS")}

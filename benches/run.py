@@ -2,13 +2,26 @@
 
 import argparse
 import contextlib
-import json
 import resource
 import statistics
-import tempfile
 import time
 
-from harness import FLOOR, OURS, PYTHON, TYPESCRIPT, api, load, megabytes, outcome, prepare, serving, stdio_start, wrk
+from fixtures import casino_name, directory, document, far_api, reference, sign_in
+from harness import (
+    FLOOR,
+    OURS,
+    PYTHON,
+    TYPESCRIPT,
+    api,
+    load,
+    megabytes,
+    outcome,
+    prepare,
+    serving,
+    session,
+    stdio_start,
+    wrk,
+)
 
 # The rate limiter stays on, with a limit that is never reached.
 OURS_HTTP = [OURS, "http", "--listen", "127.0.0.1:0", "--rate-limit", "1000000000"]
@@ -40,31 +53,24 @@ def ratios(above, below):
     return spread([a / b for a, b in zip(above, below, strict=True)])
 
 
-@contextlib.contextmanager
-def document(actions):
-    """The arguments for a made-up OpenAPI document whose actions have five typed parameters each."""
-    kinds = ["string", "integer", "number", "boolean", "string"]
-    parameters = {f"field_{n}": {"type": kind, "description": "A made-up parameter."} for n, kind in enumerate(kinds)}
-    variants = [
-        {"description": "A made-up action.", "properties": {"action": {"const": f"sample_{n}"}} | parameters}
-        for n in range(actions)
-    ]
-    body = {"content": {"application/json": {"schema": {"oneOf": variants}}}}
-    with tempfile.NamedTemporaryFile("w") as file:
-        json.dump({"openapi": "3.1.0", "paths": {"/v1/player": {"post": {"requestBody": body}}}}, file)
-        file.flush()
-        yield ["--openapi", file.name]
-
-
 def stdio(options):
-    with api() as base_url, document(70) as seventy, document(700) as seven_hundred:
+    with (
+        api() as base_url,
+        document(70) as seventy,
+        document(700) as seven_hundred,
+        reference(70) as prose,
+        reference(700) as long_prose,
+    ):
         contenders = {
             "ours": [OURS],
-            "ours, 70 learned": [OURS, *seventy],
-            "ours, 700 learned": [OURS, *seven_hundred],
+            "ours, 70 from a cached reference": [OURS, *prose],
+            "ours, 700 from a cached reference": [OURS, *long_prose],
+            "ours, 70 from an OpenAPI file": [OURS, *seventy],
+            "ours, 700 from an OpenAPI file": [OURS, *seven_hundred],
             "TypeScript": [*TYPESCRIPT, "stdio"],
             "Python": [*PYTHON, "stdio"],
         }
+        # This round fills the caches.
         interleaved(contenders, 1, lambda command: stdio_start(command, base_url))
         results = interleaved(contenders, options.rounds * 3, lambda command: stdio_start(command, base_url))
     heading("stdio", "Server", "Tools", "To first list, ms", "TypeScript ÷ this", "Memory, MB", "TypeScript ÷ this")
@@ -78,9 +84,11 @@ def cpu(options):
     with api() as base_url, contextlib.ExitStack() as stack:
         commands = [[FLOOR, "proxy", base_url], OURS_HTTP, [*TYPESCRIPT, "http"], [*PYTHON, "http"]]
         floor, ours, typescript, python = (stack.enter_context(serving(each, base_url)) for each in commands)
+        signing_in = stack.enter_context(serving([*OURS_HTTP, "--sign-in"], base_url))
         contenders = {
             "floor": (floor, {}),
             "ours, keyed": (ours, {}),
+            "ours, with a sign-in token": (signing_in, {"token": sign_in(signing_in[1])}),
             "ours, keyed, revision 2026-07-28": (ours, {"revision": "2026-07-28"}),
             "ours, cached directory": (ours, {"tool": "search_casinos"}),
             "TypeScript": (typescript, {}),
@@ -97,6 +105,8 @@ def cpu(options):
     floor, peer = results["floor"]["cpu_us"], results["TypeScript"]["cpu_us"]
     for name, own in results.items():
         row(name, spread(own["cpu_us"]), ratios(own["cpu_us"], floor), ratios(peer, own["cpu_us"]))
+    token, key = results["ours, with a sign-in token"]["cpu_us"], results["ours, keyed"]["cpu_us"]
+    print(f"\nA token ÷ a key: {ratios(token, key)}")
 
 
 def afresh(command, base_url, seconds, **options):
@@ -115,6 +125,69 @@ def concurrency(options):
     heading("1,000 calls in flight, none of which failed", "Server", "p99, ms", "This ÷ floor", "Peak memory, MB")
     for name, own in results.items():
         row(name, spread(own["p99_ms"]), ratios(own["p99_ms"], results["floor"]["p99_ms"]), spread(own["mb"]))
+
+
+def mistyped(number):
+    """A casino's name as someone might type it: in lower case, a letter short, and without "Resort"."""
+    name = casino_name(number).lower().removesuffix(" resort")
+    return name[:3] + name[4:]
+
+
+def look_up(opened, number):
+    return opened.call("get_casino", casino_name(number), slug=mistyped(number))
+
+
+def distance(options):
+    contenders = {"ours": [OURS], "TypeScript": [*TYPESCRIPT, "stdio"]}
+    with api() as near, directory(2000) as casinos, far_api(near, casinos) as (base_url, connections):
+        waits = {}
+        with contextlib.ExitStack() as stack:
+            idle = []
+            for name, command in list(contenders.items()) * options.rounds:
+                opened = stack.enter_context(session(command, base_url))
+                waits.setdefault(("From spawning to the first answer", name), []).append(
+                    opened.start_ms + opened.call()
+                )
+                waits.setdefault(("The next answer", name), []).append(opened.call())
+                idle.append((name, opened))
+            time.sleep(60)
+            for name, opened in idle:
+                waits.setdefault(("An answer after a minute's idling", name), []).append(opened.call())
+        opened_for_overview = []
+        for _ in range(options.rounds):
+            with session([OURS], base_url) as opened:
+                before = connections()
+                opened.call("account_overview", "Made-up")
+                opened_for_overview.append(connections() - before)
+            with session([OURS], base_url) as opened:
+                waits.setdefault(("A mistyped name among 2,000, cold", "ours"), []).append(look_up(opened, 1234))
+                waits.setdefault(("Another mistyped name, warm", "ours"), []).append(look_up(opened, 567))
+    heading("Over stdio, with the API 40 ms away", "Wait, ms", *contenders)
+    for wait in dict.fromkeys(wait for wait, _ in waits):
+        row(wait, *(spread(waits[wait, name]) if (wait, name) in waits else "" for name in contenders))
+    print(f"\nConnections for account_overview: {opened_for_overview}")
+
+    with api(delay_ms=200) as near, far_api(near, near) as (base_url, connections):
+
+        def measure(command):
+            before = connections()
+            result = afresh(command, base_url, options.seconds * 2, connections=1000, keys=1000)
+            return result | {"connections": connections() - before}
+
+        results = interleaved({"ours": OURS_HTTP, "TypeScript": [*TYPESCRIPT, "http"]}, options.rounds, measure)
+    heading("1,000 calls in flight to that API", "Server", "p99, ms", "Calls", "Connections", "Peak memory, MB")
+    for name, own in results.items():
+        row(name, *(spread(own[key]) for key in ("p99_ms", "calls", "connections", "mb")))
+
+
+def names(_options):
+    heading("A mistyped name, with the API on loopback", "Casinos", "Cold, ms", "Warm, ms", "Memory, MB")
+    for size in (2000, 20_000):
+        with directory(size) as base_url, session([OURS], base_url) as opened:
+            cold = look_up(opened, 1234)
+            # The first pass caches each casino's own record, so that the second is our work alone.
+            warm = [[look_up(opened, number) for number in range(0, 2000, 20)] for _ in range(2)][1]
+            row(f"{size:,}", f"{cold:.0f}", spread(warm), f"{megabytes(opened.process, 'VmRSS'):.1f}")
 
 
 def sizes(options):
@@ -145,7 +218,7 @@ def soak(options):
 
 
 def main():
-    parts = {part.__name__: part for part in (stdio, cpu, concurrency, sizes, soak)}
+    parts = {part.__name__: part for part in (stdio, cpu, concurrency, distance, names, sizes, soak)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; all by default")
     parser.add_argument("--rounds", type=int, default=5)

@@ -1,7 +1,10 @@
-//! Two servers for the benchmark. Each prints its URL on stderr.
+//! Three servers for the benchmark. Each prints its URL on stderr.
 //!
 //! - `floor proxy BASE_URL`: the floor. axum and reqwest pass the bytes through, with no MCP and no guards.
 //! - `floor api BYTES DELAY_MS`: the API behind every contender, with made-up trips.
+//! - `floor distance ADDRESS ROUND_TRIP_MS`: passes connections on, as late as if the address were far away.
+
+mod distance;
 
 use std::{error::Error, time::Duration};
 
@@ -23,15 +26,27 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 async fn serve() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
-    let routes = match arguments.as_slice() {
-        [mode, base_url] if mode == "proxy" => proxy(base_url)?,
-        [mode, bytes, delay] if mode == "api" => api(bytes.parse()?, Duration::from_millis(delay.parse()?)),
-        _ => return Err("usage: floor proxy BASE_URL | floor api BYTES DELAY_MS".into()),
-    };
     let socket = tokio::net::TcpSocket::new_v4()?;
     socket.bind("127.0.0.1:0".parse()?)?;
     let listener = socket.listen(4096)?;
     eprintln!("http://{}/mcp", listener.local_addr()?);
+    let routes = match arguments.as_slice() {
+        [mode, address, round_trip] if mode == "distance" => {
+            return Ok(distance::relay(
+                listener,
+                address.parse()?,
+                Duration::from_millis(round_trip.parse()?),
+            )
+            .await?);
+        }
+        [mode, base_url] if mode == "proxy" => proxy(base_url)?,
+        [mode, bytes, delay] if mode == "api" => api(bytes.parse()?, Duration::from_millis(delay.parse()?)),
+        _ => {
+            return Err(
+                "usage: floor proxy BASE_URL | floor api BYTES DELAY_MS | floor distance ADDRESS MS".into()
+            );
+        }
+    };
     Ok(axum::serve(listener.tap_io(|stream| drop(stream.set_nodelay(true))), routes).await?)
 }
 

@@ -3,13 +3,10 @@
 use std::time::Duration;
 
 use reqwest::{
-    Method, Response,
+    Method, RequestBuilder, Response,
     header::{ACCEPT, CONTENT_TYPE, HeaderValue},
 };
-use tokio::{
-    sync::{OnceCell, Semaphore},
-    time::timeout_at,
-};
+use tokio::{sync::Semaphore, time::timeout_at};
 use url::Url;
 
 use super::{
@@ -18,6 +15,7 @@ use super::{
     error::MAX_REPLY_BYTES,
     http::{self, root_cause},
     idempotency::{IdempotencyKey, WriteKeys},
+    pool::Pool,
     reply, retry,
     standing::Standings,
 };
@@ -25,11 +23,13 @@ use super::{
 /// Replies past this size wait their turn for a share of memory, which bounds it however many calls are in flight.
 const LARGE_REPLY_BYTES: usize = 128 << 10;
 const LARGE_REPLIES_MEMORY: usize = 24 << 20;
+/// A request that HTTP/2 turned away unseen is sent again at once, this many times.
+const MAX_RESENDS: usize = 2;
 const JSON: HeaderValue = HeaderValue::from_static("application/json");
 
 pub struct Client {
     base_url: Url,
-    http: OnceCell<reqwest::Client>,
+    pool: Pool,
     cache: Cache,
     retries: retry::Policy,
     standings: Standings,
@@ -40,8 +40,8 @@ pub struct Client {
 impl Client {
     pub fn new(base_url: Url, cache_ttl: Duration) -> Self {
         Self {
+            pool: Pool::new(base_url.clone()),
             base_url,
-            http: OnceCell::new(),
             cache: Cache::new(cache_ttl),
             retries: retry::Policy::new(),
             standings: Standings::new(),
@@ -146,13 +146,37 @@ impl Client {
         write: Option<&IdempotencyKey>,
         call: &CallState,
     ) -> Result<Reply, Error> {
-        let http = self.http.get_or_try_init(|| Box::pin(http::client_for(&self.base_url))).await;
+        let place = self.pool.place().await.map_err(Error::Unreachable)?;
+        let mut resends = 0;
+        let mut response = loop {
+            match self.build(place.client, request, key, write).send().await {
+                Ok(response) => break response,
+                Err(error) if http::was_turned_away(&error) && resends < MAX_RESENDS => resends += 1,
+                Err(error) if http::was_turned_away(&error) => return Err(Error::TurnedAway),
+                Err(error) if error.is_connect() || error.is_builder() => {
+                    return Err(Error::Unreachable(root_cause(error)));
+                }
+                Err(error) => return Err(Error::Lost(root_cause(error))),
+            }
+        };
+        call.note_reply(response.headers());
+        let body = self.read_body(&mut response).await?;
+        reply::read(response.status().as_u16(), response.headers(), body, key, write.is_some())
+    }
+
+    fn build(
+        &self,
+        client: &reqwest::Client,
+        request: &Request,
+        key: Option<&ApiKey>,
+        write: Option<&IdempotencyKey>,
+    ) -> RequestBuilder {
         let (path, query) = request.target.split_once('?').unzip();
         let mut url = self.base_url.clone();
         url.set_path(&[self.base_url.path().trim_end_matches('/'), path.unwrap_or(&request.target)].concat());
         url.set_query(query);
         let method = if request.body.is_some() { Method::POST } else { Method::GET };
-        let mut builder = http.map_err(Error::Unreachable)?.request(method, url).header(ACCEPT, JSON);
+        let mut builder = client.request(method, url).header(ACCEPT, JSON);
         if let Some(key) = key {
             builder = builder.bearer_auth(key.expose());
         }
@@ -162,13 +186,7 @@ impl Client {
         if let Some(body) = &request.body {
             builder = builder.header(CONTENT_TYPE, JSON).body(body.clone());
         }
-        let mut response = builder.send().await.map_err(|error| {
-            let was_sent = !error.is_connect() && !error.is_builder();
-            if was_sent { Error::Lost(root_cause(error)) } else { Error::Unreachable(root_cause(error)) }
-        })?;
-        call.note_reply(response.headers());
-        let body = self.read_body(&mut response).await?;
-        reply::read(response.status().as_u16(), response.headers(), body, key, write.is_some())
+        builder
     }
 
     async fn read_body(&self, response: &mut Response) -> Result<Vec<u8>, Error> {

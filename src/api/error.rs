@@ -79,6 +79,8 @@ pub enum Error {
     TooDeep,
     #[error("Could not connect to the API, so the request was not sent: {0}")]
     Unreachable(String),
+    #[error("The API turned the request away unseen, so nothing was done")]
+    TurnedAway,
     #[error("The connection to the API was lost before its reply was complete: {0}")]
     Lost(String),
     #[error("The call timed out: the API did not answer in time")]
@@ -111,7 +113,7 @@ impl Error {
             Self::KeyOfAnotherWrite => "invalid_arguments",
             Self::Failed { .. } => "api_error",
             Self::Redirect { .. } | Self::NotJson { .. } | Self::TooLarge | Self::TooDeep => "bad_reply",
-            Self::Unreachable(_) => "unreachable",
+            Self::Unreachable(_) | Self::TurnedAway => "unreachable",
             Self::Lost(_) => "connection_lost",
             Self::TimedOut => "timeout",
         }
@@ -139,7 +141,7 @@ impl Error {
             Self::Gateway { status, .. } => *status >= 500 || *status == 408,
             Self::Redirect { status } => *status == 303,
             Self::Unavailable { .. } | Self::StillRunning(_) => true,
-            Self::KeyOfAnotherWrite => false,
+            Self::KeyOfAnotherWrite | Self::TurnedAway => false,
             Self::NotJson { .. } | Self::TooLarge | Self::TooDeep | Self::Lost(_) | Self::TimedOut => true,
             Self::NoKey(_) | Self::RateLimited { .. } | Self::Failed { .. } | Self::Unreachable(_) => false,
         }
@@ -178,6 +180,7 @@ impl Error {
             Self::Api { code: Code::InternalError, .. }
             | Self::Api { status: 500.., .. }
             | Self::Gateway { status: 408 | 500.., .. }
+            | Self::TurnedAway
             | Self::Lost(_) => "Try again in a few minutes.",
             Self::TimedOut => "Try again in a few minutes, or raise --timeout.",
             Self::Api { .. } | Self::Failed { .. } => "Correct the request; do not repeat it unchanged.",

@@ -7,9 +7,11 @@ mod error;
 pub mod http;
 mod idempotency;
 pub mod key;
+mod pool;
 mod reply;
 mod request;
 mod retry;
+mod sharing;
 mod standing;
 mod urls;
 

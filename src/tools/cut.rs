@@ -159,46 +159,71 @@ struct Page<'a> {
 
 impl Page<'_> {
     fn fit(&self, budget: usize) -> String {
-        let rest: usize = self.rows.iter().map(|row| row.get().len() + 1).sum();
-        let last_page = (rest <= budget && self.more == More::No).then(|| self.render(self.rows.len(), &[]));
-        if let Some(last_page) = last_page.filter(|page| page.len() <= budget) {
-            return last_page;
-        }
+        let row_bytes: usize = self.rows.iter().map(|row| row.get().len() + 1).sum();
+        self.as_last_page(row_bytes, budget)
+            .or_else(|| self.with_fewer_rows(row_bytes, budget))
+            .unwrap_or_else(|| self.as_note_alone())
+    }
+
+    /// All that is left, with no note, if that fits and nothing follows it.
+    fn as_last_page(&self, row_bytes: usize, budget: usize) -> Option<String> {
+        let might_fit = row_bytes <= budget && self.more == More::No;
+        might_fit.then(|| self.render(self.rows.len(), &[])).filter(|page| page.len() <= budget)
+    }
+
+    /// Other parts are left out, largest first, only until the rows have a fair share of the room.
+    /// If that cannot be had, room for one row will do, and then room for none.
+    fn with_fewer_rows(&self, row_bytes: usize, budget: usize) -> Option<String> {
+        let one_row = self.rows.first().map_or(0, |row| row.get().len());
+        let fair_share = one_row.max(row_bytes.min(budget / 8));
+        let others = self.others_largest_first();
+        let (left_out, room) = [fair_share, one_row, 0]
+            .into_iter()
+            .find_map(|needed| self.make_room(&others, needed, budget))?;
+        let returned = self.rows_within(room);
+        Some(noted(&self.render(returned, left_out), &self.truncated(returned, left_out)))
+    }
+
+    fn others_largest_first(&self) -> Vec<usize> {
         let mut others: Vec<_> =
             self.parts.iter().enumerate().filter(|(index, _)| Some(*index) != self.list).collect();
         others.sort_by_key(|(_, part)| std::cmp::Reverse(part.json.len()));
-        let others: Vec<_> = others.into_iter().map(|(index, _)| index).take(MAX_LEFT_OUT).collect();
-        let choices = || (0..=others.len()).filter_map(|count| others.get(..count));
+        others.into_iter().map(|(index, _)| index).take(MAX_LEFT_OUT).collect()
+    }
 
-        // Other parts go, largest first, only until the rows have a fair share of the room.
-        let first_row = self.rows.first().map_or(0, |row| row.get().len());
-        for needed in [first_row.max(rest.min(budget / 8)), first_row, 0] {
-            for left_out in choices() {
-                let Some(room) = budget.checked_sub(self.overhead(left_out)).filter(|room| *room >= needed)
-                else {
-                    continue;
-                };
-                let ends = self.rows.iter().scan(0, |end, row| {
-                    *end += row.get().len() + 1;
-                    Some(*end - 1)
-                });
-                let returned = ends.take_while(|end| *end <= room).count();
-                return noted(&self.render(returned, left_out), &self.truncated(returned, left_out));
-            }
-        }
-        let note = self.note_on_loss();
-        noted(
-            "{}",
-            &Truncated {
-                path: String::new(),
-                returned: 0,
-                total: 1,
-                may_have_more: false,
-                next_offset: None,
-                left_out: Vec::new(),
-                note,
-            },
-        )
+    /// The fewest of `others` to leave out so that the rows get `needed` bytes, and the room that they then get.
+    fn make_room<'a>(
+        &self,
+        others: &'a [usize],
+        needed: usize,
+        budget: usize,
+    ) -> Option<(&'a [usize], usize)> {
+        (0..=others.len()).find_map(|count| {
+            let left_out = others.get(..count)?;
+            let room = budget.checked_sub(self.overhead(left_out))?;
+            (room >= needed).then_some((left_out, room))
+        })
+    }
+
+    fn rows_within(&self, room: usize) -> usize {
+        let ends = self.rows.iter().scan(0, |end, row| {
+            *end += row.get().len() + 1;
+            Some(*end - 1)
+        });
+        ends.take_while(|end| *end <= room).count()
+    }
+
+    fn as_note_alone(&self) -> String {
+        let truncated = Truncated {
+            path: String::new(),
+            returned: 0,
+            total: 1,
+            may_have_more: false,
+            next_offset: None,
+            left_out: Vec::new(),
+            note: self.note_on_loss(),
+        };
+        noted("{}", &truncated)
     }
 
     /// The most that a page takes besides its rows.

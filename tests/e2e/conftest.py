@@ -30,7 +30,9 @@ for variable in [name for name in os.environ if name.startswith("LOYALTYVIP_")]:
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "isolated: runs other people's programs, so only where nothing but loopback exists")
+    config.addinivalue_line(
+        "markers", "isolated: runs other people's programs, so only where nothing but loopback exists"
+    )
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,19 @@ from urllib.parse import urlsplit
 
 import jsonschema
 import pytest
-from conftest import BINARY, HERE, NODE, ROOT, TARGET, ask_over_stdio, is_listening, official_client_gets_the_demo, run, running, scripted_api
+from conftest import (
+    BINARY,
+    HERE,
+    NODE,
+    ROOT,
+    TARGET,
+    ask_over_stdio,
+    is_listening,
+    official_client_gets_the_demo,
+    run,
+    running,
+    scripted_api,
+)
 
 SCHEMAS = Path(os.environ.get("MCP_SCHEMAS", "/nonexistent"))
 

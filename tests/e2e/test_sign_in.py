@@ -95,7 +95,9 @@ def test_the_page_is_accessible_in_each_look(server, monkeypatch):
     api = server.printed(r"Sample API: (\S+)\n")
     with running(BINARY, "http", "--sign-in", "--listen", "127.0.0.1:0", "--base-url", api) as real:
         asked = ASKED | {"client_id": register(real.url, "Made-up Assistant")["client_id"]}
-        assert "code" in as_a_player(str(httpx2.URL(f"{real.url}/oauth/authorize", params=asked)), server.key, SCREENSHOTS)
+        assert "code" in as_a_player(
+            str(httpx2.URL(f"{real.url}/oauth/authorize", params=asked)), server.key, SCREENSHOTS
+        )
 
 
 def test_both_conformance_scenarios_pass(server, tmp_path):
@@ -126,7 +128,9 @@ class Player:
         self.client = self.send("POST", "/oauth/register", json={"redirect_uris": [CALLBACK]}).json()["client_id"]
         page = self.send("GET", "/oauth/authorize", params=ASKED | {"client_id": self.client})
         form = {"consent": re.search(r'name="consent" value="(.*?)"', page.text)[1], "key": KEY}
-        back = self.send("POST", "/oauth/authorize", data=form, headers={"cookie": page.headers["set-cookie"].split(";")[0]})
+        back = self.send(
+            "POST", "/oauth/authorize", data=form, headers={"cookie": page.headers["set-cookie"].split(";")[0]}
+        )
         return dict(parse_qsl(urlsplit(back.headers["location"]).query))["code"]
 
     def token(self, **form):

@@ -11,7 +11,13 @@ MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
 LONG = "Extraordinarily" * 6
 BENEFITS = [
     [f"Made-up benefit {number}" for number in range(12)],
-    [{"name": "Dining credit", "amount": 75.5, "each_year": True}, ["nested", {"deep": {"deeper": 1}}], None, 7, MARKUP],
+    [
+        {"name": "Dining credit", "amount": 75.5, "each_year": True},
+        ["nested", {"deep": {"deeper": 1}}],
+        None,
+        7,
+        MARKUP,
+    ],
     "Just one text",
     {"lounge": True, "parking": "valet"},
     None,
@@ -37,13 +43,22 @@ def test_each_kind_of_result_is_drawn_and_is_accessible_in_each_look():
         odd = ["--base-url", url]
         cases = {
             "six": (call(demo, "compare_programs", programs=six), "fictional", "Amethyst", "not equal", "Not verified"),
-            "casino": (call(demo, "get_casino", slug="Lantrn Bay"), "Lantern Circle", "At Lantern Bay", "taken to mean"),
+            "casino": (
+                call(demo, "get_casino", slug="Lantrn Bay"),
+                "Lantern Circle",
+                "At Lantern Bay",
+                "taken to mean",
+            ),
             "program": (call(demo, "get_rewards_program", id="Heron Club"), "7000 points a year", "Free parking"),
             "no-ladder": (call(demo, "get_casino", slug="Foggy Walrus Casino"), "no tier ladder"),
             "failed": (call(demo, "compare_programs", programs=[*six[:2], "Nowhere"]), "Summit", "No casino or"),
             "candidates": (call(demo, "get_casino", slug="Silver Heron"), "Biloxi", "Lake Charles"),
             "error": (call(["--base-url", "http://127.0.0.1:9"], "get_casino", slug="Any"), "Could not connect"),
-            "cut": (call([*demo, "--max-result-bytes", "5000"], "compare_programs", programs=six), "missing here", "Sand"),
+            "cut": (
+                call([*demo, "--max-result-bytes", "5000"], "compare_programs", programs=six),
+                "missing here",
+                "Sand",
+            ),
             "awkward": (call(odd, "get_casino", slug="a-00000000"), MARKUP, "Tier 12", "Dining credit, amount: 75.5"),
             "awkward-pair": (call(odd, "compare_programs", programs=["a-00000000", "b-00000000"]), "lounge: yes"),
             "cancelled": (None, "cancelled"),

@@ -18,6 +18,8 @@ mod generated;
 mod guards;
 mod hangs;
 mod http;
+#[cfg(target_os = "linux")]
+mod http2;
 mod install;
 mod keys;
 mod learned;

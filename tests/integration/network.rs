@@ -1,11 +1,11 @@
 //! Proxies, TLS and name lookup. The API's name here is one that no resolver is ever asked about.
 
-use std::sync::Arc;
-
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
-use tokio_rustls::{TlsAcceptor, rustls};
 
-use crate::support::*;
+use crate::support::{
+    tls::{acceptor, trusting},
+    *,
+};
 
 /// A label may have only 63 bytes, so looking this up fails on this machine.
 fn unresolvable() -> String {
@@ -14,24 +14,7 @@ fn unresolvable() -> String {
 
 /// A proxy that answers for `api.invalid` itself, under its own certificate authority. Gives a launch and that CA.
 async fn inspecting_proxy(api: &Api) -> (Launch, String) {
-    let mut params = rcgen::CertificateParams::default();
-    params.is_ca = rcgen::IsCa::Ca(rcgen::BasicConstraints::Unconstrained);
-    params.distinguished_name.push(rcgen::DnType::CommonName, "Made-up proxy");
-    let authority = rcgen::CertifiedIssuer::self_signed(params, rcgen::KeyPair::generate().unwrap()).unwrap();
-    let key = rcgen::KeyPair::generate().unwrap();
-    let certificate = rcgen::CertificateParams::new(["api.invalid".to_owned()])
-        .unwrap()
-        .signed_by(&key, &authority)
-        .unwrap();
-    let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
-    let config = rustls::ServerConfig::builder_with_provider(provider)
-        .with_safe_default_protocol_versions()
-        .unwrap()
-        .with_no_client_auth();
-    let config =
-        config.with_single_cert(vec![certificate.into()], key.serialize_der().try_into().unwrap()).unwrap();
-    let acceptor = TlsAcceptor::from(Arc::new(config));
-
+    let (acceptor, authority) = acceptor("api.invalid", "http/1.1");
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
     let launch = Launch::at("https://api.invalid")
         .key(KEY)
@@ -48,13 +31,7 @@ async fn inspecting_proxy(api: &Api) -> (Launch, String) {
             }
         }
     });
-    (launch, authority.pem())
-}
-
-fn trusting(launch: &Launch, pem: &str) -> Launch {
-    let path = launch.home.path().join("roots.pem");
-    std::fs::write(&path, pem).unwrap();
-    launch.clone().env("SSL_CERT_FILE", path.to_str().unwrap())
+    (launch, authority)
 }
 
 #[cfg(target_os = "linux")]

@@ -38,7 +38,8 @@ async fn the_key_for_a_remote_entry_is_checked_at_that_server_alone() {
     let server = Launch::at(&api.url).http().await;
     let mut config = Config::new("windsurf", "{}");
     config.launch = config.launch.without_api();
-    let url = ["--url", &server.url, "--toolsets", "tax"];
+    let address = format!("http://{}/mcp", server.address);
+    let url = ["--url", &address, "--toolsets", "tax"];
     assert_has(config.install(&key(2), &url).await.failed(), &["Nothing was saved"]);
     assert_has(config.install(KEY, &url).await.ok(), &["s***@example.com", "W-2G"]);
 }

@@ -172,6 +172,14 @@ impl Api {
         let _ = http1::Builder::new().serve_connection(TokioIo::new(stream), service).await;
     }
 
+    #[cfg(target_os = "linux")]
+    pub async fn serve_http2(self, stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static) {
+        self.record.lock().unwrap().connections += 1;
+        let mut builder = hyper::server::conn::http2::Builder::new(hyper_util::rt::TokioExecutor::new());
+        let service = service_fn(|request| self.clone().answer(request));
+        let _ = builder.max_concurrent_streams(100).serve_connection(TokioIo::new(stream), service).await;
+    }
+
     async fn answer(self, request: Request<Incoming>) -> Result<Response<Body>, &'static str> {
         let (parts, body) = request.into_parts();
         let body = axum::body::to_bytes(Body::new(body), usize::MAX).await.map_err(|_| "broke off")?;

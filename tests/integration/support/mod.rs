@@ -6,6 +6,7 @@ mod http;
 pub mod portable;
 pub mod sign_in;
 mod stdio;
+pub mod tls;
 
 use std::{
     path::{Path, PathBuf},
@@ -20,7 +21,7 @@ use tokio::{io::AsyncWriteExt, process::Command};
 
 pub use self::{
     api::{Api, Reply, Seen},
-    configs::{Config, config_entry, config_root, servers_key},
+    configs::{Config, config_entry, servers_key},
     http::{Http, Response, client},
     stdio::Stdio,
 };
