@@ -5,6 +5,7 @@ import contextlib
 import hashlib
 import http.client
 import json
+import random
 import re
 import socket
 import ssl
@@ -55,10 +56,9 @@ def site(answer):
 
 
 def casino_name(number):
-    def word(n):
-        return "".join("bdfgklmnprstvz"[n // 14**place % 14] + "aeiou"[(n + place) % 5] for place in range(4)).title()
-
-    return f"{word(number * 7 + 3)} {['Bay', 'Mesa', 'Springs', 'Grand', 'Valley'][number % 5]} Casino Resort"
+    choose = random.Random(number).choice
+    word = "".join(choose("bdfgklmnprstvz") + choose("aeiou") for _ in range(5)).title()
+    return f"{word} {choose(['Bay', 'Mesa', 'Springs', 'Grand', 'Valley'])} Casino Resort"
 
 
 def directory(size):

@@ -124,7 +124,7 @@ class Session:
     def ask(self, method, **params):
         self.process.stdin.write(json.dumps(message(method, **params) | {"id": next(self.ids)}).encode() + b"\n")
         self.process.stdin.flush()
-        return self.process.stdout.readline()
+        return next(line for line in self.process.stdout if b'"method":"notifications/' not in line[:60])
 
     def call(self, tool="get_trips", wanted="END-OF-REPLY", **arguments):
         """The milliseconds that it took."""

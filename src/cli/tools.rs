@@ -47,6 +47,6 @@ pub async fn run(config: &Config, as_json: bool) -> Outcome {
             &tool.title,
         ])?;
     }
-    output::print(format_args!("\n{} tools, {} bytes as a host lists them", listed.len(), json.len()))?;
+    output::print(format_args!("\n{} tools, {} bytes as an app lists them", listed.len(), json.len()))?;
     Ok(ExitCode::SUCCESS)
 }

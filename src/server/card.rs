@@ -66,7 +66,7 @@ struct Authentication {
 impl Server {
     /// `url` is the server's public MCP endpoint.
     pub fn card<'a>(&self, catalog: &Catalog, url: &'a str, key_required: bool) -> Card<'a> {
-        let info = self.get_info();
+        let info = self.get_info().with_instructions(self.instructions());
         let otherwise =
             self.0.oauth_scope.map(|_| ". Leave it out to sign in with OAuth").unwrap_or_default();
         let description = format!("`Bearer lvip_live_…`, with a key from {}{otherwise}", api::KEYS_URL);

@@ -12,9 +12,8 @@ use serde_json::Value;
 use super::{
     listing, params, prompts, resources,
     state::{Context, Reply, Server, implementation, result_meta},
+    view,
 };
-
-use super::view;
 use crate::{tools::help, util::json::Object};
 
 /// How long a client may keep a list that can change only with the server's settings.
@@ -39,7 +38,20 @@ macro_rules! list {
     }};
 }
 
+impl Server {
+    pub(super) fn instructions(&self) -> String {
+        let services = &self.0.services;
+        let help = help::advice(&services.catalog.current(), services.filter);
+        [services.notice, Some(INSTRUCTIONS), Some(&help)]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join("\n")
+    }
+}
+
 impl ServerHandler for Server {
+    /// rmcp asks for this at every HTTP request, so the instructions are added only where they are sent.
     fn get_info(&self) -> ServerConfig {
         let mut capabilities = ServerCapabilities::builder()
             .enable_tools()
@@ -52,12 +64,12 @@ impl ServerHandler for Server {
         if let Some(tools) = &mut capabilities.tools {
             tools.list_changed = self.0.services.catalog.refresh.map(|_| true);
         }
-        let help = help::advice(&self.0.services.catalog.current(), self.0.services.filter);
-        let instructions: Vec<_> =
-            [self.0.services.notice, Some(INSTRUCTIONS), Some(&help)].into_iter().flatten().collect();
-        ServerConfig::new(capabilities)
-            .with_server_info(implementation())
-            .with_instructions(instructions.join("\n"))
+        ServerConfig::new(capabilities).with_server_info(implementation())
+    }
+
+    async fn discover(&self, _: Context) -> Reply<DiscoverResult> {
+        let info = self.get_info().with_instructions(self.instructions());
+        Ok(DiscoverResult::from_server_info(self.supported_protocol_versions().into_owned(), info))
     }
 
     async fn initialize(
@@ -66,7 +78,7 @@ impl ServerHandler for Server {
         context: Context,
     ) -> Reply<InitializeResult> {
         context.peer.set_peer_info(request.clone());
-        let mut result = self.negotiate_initialize(&request)?;
+        let mut result = self.negotiate_initialize(&request)?.with_instructions(self.instructions());
         // Over stateless HTTP, a client of the handshake's revisions has no stream to hear of changes on.
         if let Some(tools) = result.capabilities.tools.as_mut().filter(|_| self.0.sole_caller.is_none()) {
             tools.list_changed = None;
@@ -109,13 +121,10 @@ impl ServerHandler for Server {
         context: Context,
     ) -> Reply<ListToolsResult> {
         params::refuse_a_cursor(page)?;
-        let library = &self.0.services.catalog;
-        let catalog = library.settled().await;
-        let ttl = if library.is_fetching() {
-            Duration::ZERO
-        } else {
-            library.refresh.unwrap_or(LIST_TTL).min(LIST_TTL)
-        };
+        let live = &self.0.services.catalog;
+        let catalog = live.settled().await;
+        let ttl =
+            if live.is_fetching() { Duration::ZERO } else { live.refresh.unwrap_or(LIST_TTL).min(LIST_TTL) };
         list!(
             ListToolsResult,
             self,

@@ -18,7 +18,7 @@ import pytest
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
-BINARY = TARGET / os.environ.get("E2E_PROFILE", "release") / "loyaltyvip-mcp"
+BINARY = TARGET / os.environ.get("E2E_PROFILE", "debug") / "loyaltyvip-mcp"
 SCREENSHOTS = TARGET / "screenshots"
 SCREENSHOTS.mkdir(parents=True, exist_ok=True)
 NODE = HERE / "node_modules/.bin/node"

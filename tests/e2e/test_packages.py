@@ -37,7 +37,7 @@ def binaries(tmp_path_factory):
     folder = tmp_path_factory.mktemp("binaries")
     system = folder / run(NODE, "--print", "`${process.platform}-${process.arch}`").strip()
     system.mkdir()
-    shutil.copy(BINARY, system)
+    run("strip", "-o", system / BINARY.name, BINARY)
     return folder
 
 

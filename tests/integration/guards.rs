@@ -72,7 +72,8 @@ async fn many_large_requests_share_bounded_memory() {
     let many_values = json!({"list": vec![0; 19_000]});
     for params in [json!({"note": "x".repeat(1_000_000)}), many_values.to_string().into(), many_values] {
         let api = Api::always(Reply::ok().after(3000)).await;
-        let server = api.launch().http().await;
+        // The first connection is open and idle while this test makes the other messages.
+        let server = api.launch().args(&["--idle-timeout", "60"]).http().await;
         let large = call("player_action", json!({"action": "x", "params": params}));
         let responses = join_all((0..40).map(|_| server.post_as(KEY, &large))).await;
         let (served, refused): (Vec<_>, Vec<_>) =

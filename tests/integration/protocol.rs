@@ -91,7 +91,7 @@ fn batch(size: u64) -> Value {
 }
 
 fn results(answers: &Value) -> (usize, usize) {
-    let answers = answers.as_array().unwrap();
+    let answers = answers.as_array().unwrap_or_else(|| panic!("{answers}"));
     (answers.len(), answers.iter().filter(|answer| answer["result"]["isError"] == false).count())
 }
 
@@ -100,7 +100,13 @@ async fn a_batch_is_served_in_the_revision_that_has_them_and_each_message_counts
     for (revision, is_served) in [("2025-03-26", true), ("2025-06-18", false)] {
         let input = format!("{}\n{}\n", handshake(revision), batch(3));
         let answer: Value = serde_json::from_str(
-            Launch::demo().run_with_input(&[], input.as_bytes()).await.ok().lines().nth(1).unwrap(),
+            Launch::demo()
+                .run_with_input(&[], input.as_bytes())
+                .await
+                .ok()
+                .lines()
+                .rfind(|line| !line.contains("list_changed"))
+                .unwrap(),
         )
         .unwrap();
         let response =

@@ -160,7 +160,7 @@ fn report<'a>(query: &'a Query, list: &'a List) -> Result<Report<'a>, Error> {
         ..Report::default()
     };
     let (mut unseen, mut totals) = (fields_named(query), Totals::default());
-    let mut groups: IndexMap<Vec<Option<&str>>, (Vec<Option<&RawValue>>, Totals)> = IndexMap::new();
+    let mut groups: IndexMap<Vec<Option<&str>>, GroupSoFar> = IndexMap::new();
     let mut rows = Vec::new();
     // Totals alone need no rows.
     let shows_rows = group_by.is_empty()
@@ -267,3 +267,6 @@ fn no_such_fields(unseen: &IndexSet<&str>, list: &List) -> Error {
     };
     Error::Refused(format!("no row of `{}` has {}. {known}", list.path, unseen.join(" or ")))
 }
+
+/// The values that a group's rows share, and their totals.
+type GroupSoFar<'a> = (Vec<Option<&'a RawValue>>, Totals<'a>);

@@ -14,7 +14,11 @@ use rmcp::{
 use serde_json::Value;
 
 use super::refusal::Refusal;
-use crate::{api::http::header, transport::message::escape_line_breaks, util::text};
+use crate::{
+    api::http::header,
+    transport::message::{escape_line_breaks, why_not_json_rpc},
+    util::text,
+};
 
 pub const JSON: HeaderValue = HeaderValue::from_static("application/json");
 
@@ -44,6 +48,15 @@ pub async fn finished(response: Response) -> Result<Response, Refusal> {
         }
     };
     Ok(Response::from_parts(parts, body))
+}
+
+/// rmcp says of JSON that is no message only that it is "unrecognized".
+pub fn name_the_cause(answer: &mut Value, message: &[u8]) {
+    let is_vague =
+        |said: &&mut Value| said.as_str().is_some_and(|said| said.contains("unrecognized JSON-RPC"));
+    if let Some(said) = answer.pointer_mut("/error/message").filter(is_vague) {
+        *said = why_not_json_rpc(message).into();
+    }
 }
 
 /// One message's answer as a part of a batch's. A notification has none.

@@ -210,11 +210,12 @@ impl Endpoint {
                 return Err(refusal);
             }
             response = answer::edited(response, |answer| gate::challenge_in_result(answer, challenge)).await;
+        } else if response.status() == StatusCode::BAD_REQUEST {
+            response = answer::edited(response, |answer| answer::name_the_cause(answer, &message)).await;
         } else if head.method == "tools/list" && self.gate.has_sign_in() {
             response = answer::edited(response, gate::lift_security_schemes).await;
         }
-        let mut response =
-            answer::finished(response).await.map_err(|refusal| refusal.naming_the_cause(&message))?;
+        let mut response = answer::finished(response).await?;
         response
             .headers_mut()
             .extend(reminder.map(|reminder| (SESSION_ID, HeaderValue::from_static(reminder))));

@@ -13,7 +13,7 @@ use serde::Serialize;
 
 use crate::{
     api::{self, key},
-    transport::message::{OverLimit, why_not_json_rpc},
+    transport::message::OverLimit,
 };
 
 #[derive(Debug, thiserror::Error)]
@@ -68,16 +68,6 @@ fn whole_seconds(wait: Duration) -> u64 {
 }
 
 impl Refusal {
-    /// rmcp says of JSON that is no message only that it "did not match any variant".
-    pub fn naming_the_cause(self, message: &[u8]) -> Self {
-        match self {
-            Self::Protocol(status, text) if text.contains("variant") => {
-                Self::Protocol(status, why_not_json_rpc(message))
-            }
-            other => other,
-        }
-    }
-
     pub fn status(&self) -> StatusCode {
         match self {
             Self::Invalid(_) | Self::OverLimit(OverLimit::Depth) => StatusCode::BAD_REQUEST,
