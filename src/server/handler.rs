@@ -140,7 +140,12 @@ impl ServerHandler for Server {
         Box::pin(self.answer_call(&request.name, arguments, &context)).await.map(Into::into)
     }
 
-    async fn on_custom_request(&self, request: CustomRequest, _: Context) -> Reply<CustomResult> {
+    async fn on_custom_request(&self, request: CustomRequest, context: Context) -> Reply<CustomResult> {
+        let has_no_handshake =
+            context.meta.protocol_version().is_some_and(|version| !version.has_initialize());
+        if request.method == "initialize" && has_no_handshake {
+            return Err(params::no_such_method());
+        }
         Err(params::unreadable(request))
     }
 

@@ -31,8 +31,12 @@ pub fn unreadable(request: CustomRequest) -> ErrorData {
                 None,
             )
         }
-        None => ErrorData::new(ErrorCode::METHOD_NOT_FOUND, "Method not found", None),
+        None => no_such_method(),
     }
+}
+
+pub fn no_such_method() -> ErrorData {
+    ErrorData::new(ErrorCode::METHOD_NOT_FOUND, "Method not found", None)
 }
 
 fn cause<P: DeserializeOwned>(params: Value) -> Option<String> {

@@ -161,6 +161,7 @@ async fn an_incomplete_message_is_taken_or_its_fault_is_named() {
             }
         }
     }
+    assert_eq!(http.post("/mcp", &[], &modern(message("initialize", json!({})))).await.status, 404);
     let unversioned = json!({"id": 1, "method": "ping"});
     assert_has(&http.post("/mcp", &[], &unversioned).await.text, &["`jsonrpc`"]);
     assert_has(stdio.ask(unversioned).await.protocol_error(), &["`jsonrpc`"]);
