@@ -222,7 +222,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; all by default")
     parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--seconds", type=int, default=5, help="of load in each round")
+    parser.add_argument("--seconds", type=int, default=3, help="of load in each round")
     parser.add_argument("--soak", type=int, default=600, help="seconds")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
