@@ -151,5 +151,7 @@ def stdio_start(command, base_url):
     """The milliseconds from spawning to the first list, its length, and the memory after one call."""
     with session(command, base_url) as opened:
         opened.call()
+        # So that the memory includes what refreshing a cached document takes.
+        time.sleep(0.2)
         tools = len(json.loads(opened.listed)["result"]["tools"])
         return {"ms": opened.start_ms, "tools": tools, "mb": megabytes(opened.process, "VmRSS")}

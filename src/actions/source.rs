@@ -93,10 +93,17 @@ impl<T: Send + 'static> Remote<T> {
         Some(parsed)
     }
 
+    pub fn has_copy(&self) -> bool {
+        self.content_hash.is_some()
+    }
+
     /// The document, or `None` where it has not changed.
     pub async fn fetch(&mut self) -> Result<Option<T>, Error> {
         let Some(fetched) = self.download().await? else { return Ok(None) };
         let (etag, hash) = (fetched.etag.clone(), Some(text::stable_hash(&fetched.text)));
+        if (&etag, hash) == (&self.etag, self.content_hash) {
+            return Ok(None);
+        }
         let parse = self.parse;
         let read =
             move || Ok::<_, Error>((parse(&fetched.text)?, serde_json::to_vec(&fetched).unwrap_or_default()));

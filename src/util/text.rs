@@ -32,8 +32,15 @@ pub fn is_placeholder(text: &str) -> bool {
 
 /// A name without its case and separators, so that `hasRewards` equals `has_rewards`.
 pub fn fold(name: &str) -> String {
-    let letters = name.chars().filter(|c| c.is_alphanumeric());
-    letters.flat_map(char::to_lowercase).collect()
+    let mut folded = name.to_owned();
+    folded.retain(char::is_alphanumeric);
+    lower_case(folded)
+}
+
+/// Letter by letter, so that a Greek sigma does not depend on its place in the word.
+fn lower_case(mut text: String) -> String {
+    text.make_ascii_lowercase();
+    if text.is_ascii() { text } else { text.chars().flat_map(char::to_lowercase).collect() }
 }
 
 /// The one choice that `given` spells: exactly, or else but for case and separators.
@@ -60,32 +67,42 @@ pub fn nearest<'a>(given: &str, choices: impl Iterator<Item = &'a str>) -> Vec<&
 
 /// The lower-case words of a text or an identifier: `addTrip` and `add_trip` both give `add`, `trip`.
 pub fn words(text: &str) -> Vec<String> {
-    let mut spaced = String::with_capacity(text.len());
-    let mut after_lower = false;
-    for c in text.chars() {
-        if !c.is_alphanumeric() || (after_lower && c.is_uppercase()) {
-            spaced.push(' ');
+    let mut words = Vec::new();
+    for mut rest in text.split(|c: char| !c.is_alphanumeric()) {
+        while !rest.is_empty() {
+            let mut after_lower = false;
+            let is_a_hump =
+                |c: char| std::mem::replace(&mut after_lower, c.is_lowercase()) && c.is_uppercase();
+            let (word, after) = rest.split_at(rest.find(is_a_hump).unwrap_or(rest.len()));
+            words.push(lower_case(word.to_owned()));
+            rest = after;
         }
-        if c.is_alphanumeric() {
-            spaced.extend(c.to_lowercase());
-        }
-        after_lower = c.is_lowercase();
     }
-    spaced.split_whitespace().map(str::to_owned).collect()
+    words
 }
 
 /// Outside text made fit to repeat: one line, nothing unseen, at most `max` bytes. A cut shows as `…`.
 pub fn clip(text: &str, max: usize) -> String {
     // Only the head is looked at, so the cost does not depend on the text's length.
     let (head, tail) = text.split_at(text.floor_char_boundary(max.saturating_mul(4)));
-    let words = head.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
-    let mut out = words.collect::<Vec<_>>().join(" ");
-    out.retain(|c| !is_invisible(c));
+    let mut out = one_line(head);
     if out.len() > max || !tail.is_empty() {
         out.truncate(out.floor_char_boundary(max.saturating_sub('…'.len_utf8())));
         out.push('…');
     }
     out
+}
+
+fn one_line(text: &str) -> String {
+    let text = text.trim_ascii();
+    // Nearly every text is one already.
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) && !text.contains("  ") {
+        return text.to_owned();
+    }
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    let mut line = words.collect::<Vec<_>>().join(" ");
+    line.retain(|c| !is_invisible(c));
+    line
 }
 
 /// The text in at most `max` bytes, saying so where it is cut.

@@ -48,6 +48,21 @@ async fn a_damaged_or_unwritable_cache_is_no_error() {
     }
 }
 
+#[cfg(target_os = "linux")]
+#[tokio::test]
+async fn the_cache_is_written_again_only_when_the_document_changes() {
+    let (_site, serve, launch) = site(Reply::json(of_shape("enum", 3))).await;
+    let written = async || {
+        launch.run(&["tools"]).await.ok();
+        let mut files = launch.home.path().join(".cache/loyaltyvip-mcp").read_dir().unwrap();
+        files.next().unwrap().unwrap().metadata().unwrap().modified().unwrap()
+    };
+    let first = written().await;
+    assert_eq!(written().await, first);
+    serve(Reply::json(of_shape("enum", 4)));
+    assert_ne!(written().await, first);
+}
+
 #[tokio::test]
 async fn with_the_site_missing_or_serving_html_the_built_in_tools_work_and_the_cause_is_logged_once() {
     for (reply, cause) in [

@@ -90,10 +90,10 @@ impl Parameter {
             text = rest.trim_start_matches(['.', '`']);
         }
         let closing = text.to_lowercase();
-        for (mark, is_required) in [("required", true), ("optional", false)] {
-            if closing.contains(&format!("({mark})"))
-                || closing.trim_end_matches('.').ends_with(&format!(". {mark}"))
-            {
+        for (tag, last_word, is_required) in
+            [("(required)", ". required", true), ("(optional)", ". optional", false)]
+        {
+            if closing.contains(tag) || closing.trim_end_matches('.').ends_with(last_word) {
                 self.is_required = Some(is_required);
             }
         }

@@ -24,6 +24,8 @@ use crate::{
 
 /// Many hosts list tools only once, so the first list is worth this wait.
 const FIRST_LIST_WAIT: Duration = Duration::from_secs(2);
+/// A cached copy is listed first, and refreshed after this. Both at once would slow the start.
+const HEAD_START: Duration = Duration::from_millis(50);
 const RETRY_AFTER_FAILURE: Duration = Duration::from_secs(60);
 const MAX_FLAWS_IN_LOG: usize = 20;
 
@@ -210,6 +212,9 @@ impl LiveCatalog {
         mut remote: Remote<T>,
         fetching: Fetching,
     ) {
+        if remote.has_copy() {
+            tokio::time::sleep(HEAD_START).await;
+        }
         let mut last_failure = None;
         loop {
             let (content, failure) = match remote.fetch().await {
