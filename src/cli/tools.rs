@@ -19,7 +19,7 @@ use crate::{
 pub async fn run(config: &Config, as_json: bool) -> Outcome {
     log::start(config, LevelFilter::WARN);
     let services = start::services(config, start::KEY_IN_ENVIRONMENT).await?;
-    let catalog = services.catalog.settled().await;
+    let catalog = services.catalog.refreshed().await;
     let listed = listing::tools(&catalog, config.filter, None);
     let json = serde_json::json!({ "tools": listed }).to_string();
     if as_json {

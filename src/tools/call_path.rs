@@ -81,7 +81,7 @@ impl Services {
     ) -> Result<(ToolRun, Object), Error> {
         let tool = match self.catalog.current().find(name, filter) {
             Err(Error::UnknownTool { .. } | Error::HiddenTool(..)) => {
-                Box::pin(self.catalog.settled()).await.find(name, filter)
+                Box::pin(self.catalog.refreshed()).await.find(name, filter)
             }
             found => found,
         }?;

@@ -64,6 +64,14 @@ async fn the_cache_is_written_again_only_when_the_document_changes() {
 }
 
 #[tokio::test]
+async fn a_command_that_ends_at_once_does_not_stay_on_an_old_cached_copy() {
+    let (_site, serve, launch) = site(document(3)).await;
+    assert_has(launch.run(&["tools"]).await.ok(), &[&tools_and(3)]);
+    serve(document(4));
+    assert_has(launch.run(&["tools"]).await.ok(), &[&tools_and(4)]);
+}
+
+#[tokio::test]
 async fn with_the_site_missing_or_serving_html_the_built_in_tools_work_and_the_cause_is_logged_once() {
     for (reply, cause) in [
         (Reply::raw(404, "gone"), "404"),

@@ -124,10 +124,18 @@ impl LiveCatalog {
 
     /// The catalog, after a short wait for a document of which there is no copy yet. The wait is not repeated.
     pub async fn settled(&self) -> Arc<Catalog> {
+        self.after_a_short_wait(|status| *status != SourceStatus::Fetching { cached: false }).await
+    }
+
+    /// The same, where a cached copy might be too old, so that its refresh is waited for too.
+    pub async fn refreshed(&self) -> Arc<Catalog> {
+        self.after_a_short_wait(|status| !matches!(status, SourceStatus::Fetching { .. })).await
+    }
+
+    async fn after_a_short_wait(&self, is_enough: impl Fn(&SourceStatus) -> bool) -> Arc<Catalog> {
         let deadline = *self.first_list_deadline.get_or_init(|| Instant::now() + FIRST_LIST_WAIT);
-        let has_copy = |status: &SourceStatus| *status != SourceStatus::Fetching { cached: false };
         // When the time is up, what there is will do.
-        let _ = tokio::time::timeout_at(deadline, self.until(has_copy)).await;
+        let _ = tokio::time::timeout_at(deadline, self.until(is_enough)).await;
         self.current()
     }
 
