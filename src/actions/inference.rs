@@ -13,7 +13,8 @@ use crate::{
 
 /// In a name, these join a second deed to the first, or show that something is made for the caller.
 static NOT_JUST_READING: WordSet = WordSet::new(
-    "then new next fresh started token otp nonce mark claim ensure generate send sync refresh reserve lock pop consume",
+    "then new next fresh started token otp nonce mark claim ensure generate send sync refresh reserve lock pop consume \
+     execute reindex rid sale",
 );
 /// `get_share_link` may well make the link, and `list_archive` may archive a list.
 static MADE_ON_REQUEST: WordSet = WordSet::new("link url code key invite");
@@ -86,7 +87,15 @@ fn name_suggests_writing(words: &[String]) -> bool {
     // `gui_show_question` changes what a screen shows.
     let shows_on_a_screen = words.iter().skip(1).any(|word| word == "show")
         && words.first().is_some_and(|first| !READS.has(first));
+    // `get_verified` has something done, `count_visit` adds to a tally, and `fetch_x_from_y` brings something in.
+    let is_an_idiom = match words {
+        [verb, rest] if verb == "get" => rest.ends_with("ed") && !rest.ends_with("eed"),
+        [verb, rest] if verb == "count" => !rest.ends_with('s'),
+        [verb, rest @ ..] => verb == "fetch" && rest.iter().any(|word| word == "from"),
+        [] => false,
+    };
     second_deed
+        || is_an_idiom
         || ends_in_a_deed
         || words.iter().any(|word| CHANGES.has(word) || NOT_JUST_READING.has(word))
         || shows_on_a_screen

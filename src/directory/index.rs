@@ -41,6 +41,8 @@ pub struct Record {
     /// The name's words but "the" and "and", and those of them that tell it from others.
     pub all_words: u16,
     pub telling_words: u16,
+    /// The name's words that repeat its city.
+    pub city_words: u16,
 }
 
 #[derive(Default)]
@@ -91,9 +93,10 @@ impl Index {
 
         let state = candidate.state.clone().and_then(|state| State::try_from(state).ok());
         let state_words = state.as_ref().map(|state| words(state.name())).unwrap_or_default();
-        let fields = fields_of(&name, &[of(&candidate.place), state_words.clone()].concat());
+        let city = of(&candidate.place);
+        let fields = fields_of(&name, &[city.clone(), state_words.clone()].concat());
         self.add_runs(number, &name, |at| (fields.get(at).copied().unwrap_or(Field::Place), 1 << at));
-        self.add_runs(number, &of(&candidate.place), |_| (Field::Place, 0));
+        self.add_runs(number, &city, |_| (Field::Place, 0));
         for owner in [of(&candidate.brand), of(&candidate.property)] {
             self.add_runs(number, &owner, |at| {
                 (
@@ -116,8 +119,18 @@ impl Index {
         let bits = |test: &dyn Fn(usize) -> bool| {
             (0..name.len()).filter(|at| test(*at)).fold(0, |bits, at| bits | 1 << at)
         };
+        let counts = |word: &&String| *word != "the" && *word != "and";
+        let all_words = bits(&|at| name.get(at).filter(counts).is_some());
+        // The initials of a whole name take in its filler, as "GSR" does.
+        let initials: String = name.iter().filter(counts).filter_map(|word| word.chars().next()).collect();
+        if initials.len() >= 3 {
+            let posting =
+                Posting { record: number, field: Field::Name, name_words: all_words, is_initials: true };
+            self.post(initials, posting);
+        }
         self.records.push(Record {
-            all_words: bits(&|at| name.get(at).is_some_and(|word| word != "the" && word != "and")),
+            all_words,
+            city_words: bits(&|at| name.get(at).is_some_and(|word| city.contains(word))),
             telling_words: bits(&|at| fields.get(at) == Some(&Field::Name)),
             candidate,
         });

@@ -271,7 +271,7 @@ pub(super) fn no_winner(wanted: &Wanted, what: &str, sightings: &[&Sighting]) ->
     }
     let near = Some(lines(&near))
         .filter(|lines| !lines.is_empty())
-        .map(|lines| format!(" These are near, but are not it:\n{lines}"))
+        .map(|lines| format!(" These are only near, so ask before using one:\n{lines}"))
         .unwrap_or_default();
     match is_whole {
         true => Failure::NoMatch(format!(

@@ -3,6 +3,8 @@
 //! Every typed word but filler must be found in a record, so a word that contradicts it rules it out.
 //! Of the records that are left, those that match by name and as spelled come first.
 
+use std::cmp::Reverse;
+
 use super::{
     State,
     candidate::Candidate,
@@ -43,8 +45,8 @@ enum Reading {
     Likely,
     /// Initials, a plural, or a slip in a short word, which need something to bear them out.
     Possible,
-    /// Three or four letters, which may well be another name: "Pala" is not "Palazzo".
-    FirstLetters,
+    /// A few letters that may well be another name: "Pala" is not "Palazzo", and "Mill" is not "Mile".
+    Doubtful,
 }
 
 /// What one record has of the typed words. Each set has a bit for each word.
@@ -58,7 +60,7 @@ struct Tally {
     best_field: Option<Field>,
     /// A telling word was found, and not just possibly.
     is_borne_out: bool,
-    has_first_letters: bool,
+    is_doubtful: bool,
 }
 
 impl Index {
@@ -87,20 +89,30 @@ impl Index {
             .collect();
         let Some(best) = fitting.iter().map(|(_, tally)| rank(tally)).min() else {
             let mut near: Vec<_> = all().filter(|(_, tally)| tally.best_field < Some(Field::Place)).collect();
-            near.sort_by_key(|(_, tally)| {
-                (tally.best_field, std::cmp::Reverse((tally.found & needed).count_ones()))
+            near.sort_by_key(|(record, tally)| {
+                let counts =
+                    [record.telling_words & tally.name_words, tally.found & needed, tally.found_as_spelled];
+                (tally.best_field, Reverse(counts.map(u16::count_ones)))
             });
             return Match::None(
                 near.iter().take(MAX_NEAR_MISSES).map(|(record, _)| record.candidate.clone()).collect(),
             );
         };
-        fitting.retain(|(_, tally)| rank(tally) == best);
+        // Part of one name does not outrank other names that have the same words, as many have "Lake".
+        let has_a_whole_name =
+            fitting.iter().any(|(record, tally)| rank(tally) == best && has_telling_words(record, tally));
+        let is_a_rival = |tally: &Tally| {
+            !has_a_whole_name && tally.found_in_name & tally.found_as_spelled & needed == needed
+        };
+        fitting.retain(|(_, tally)| rank(tally) == best || is_a_rival(tally));
         fitting.sort_by_key(|(record, tally)| {
-            (
-                std::cmp::Reverse(tally.found_in_name.count_ones()),
-                (record.all_words & !tally.name_words).count_ones(),
-            )
+            (Reverse(tally.found_in_name.count_ones()), (record.all_words & !tally.name_words).count_ones())
         });
+        if let [(only, tally)] = fitting.as_slice()
+            && is_only_part_of_its_city(only, tally)
+        {
+            return Match::None(vec![only.candidate.clone()]);
+        }
         match winner(&fitting) {
             Some(record) => Match::Close(record.candidate.clone()),
             None => Match::Several(fitting.iter().map(|(record, _)| record.candidate.clone()).collect()),
@@ -154,7 +166,8 @@ impl Index {
 
     /// Gives each posting that the term may mean. Only a single word that the directory lacks may be misspelled.
     fn read(&self, term: &str, is_one_needed_word: bool, count: &mut impl FnMut(&Posting, Reading)) {
-        let is_a_state = is_one_needed_word && State::try_from(term.to_owned()).is_ok();
+        let state = is_one_needed_word.then(|| State::try_from(term.to_owned()).ok()).flatten();
+        let is_a_state = state.is_some();
         let mut is_known = is_a_state || term.contains(|c: char| c.is_ascii_digit());
         for posting in self
             .postings(term)
@@ -170,6 +183,10 @@ impl Index {
                 .filter(|posting| !posting.is_initials && (!only_names || posting.field != Field::Place));
             words.for_each(|posting| count(posting, reading));
         };
+        // A name may have a state in it, as "AZ Charlie's" does.
+        if let Some(state) = state.filter(|_| term.len() == 2) {
+            count_words(self.postings(&words::words(state.name()).concat()), Reading::Doubtful, true);
+        }
         if term.len() >= 4 && !is_a_state {
             let other_number = term.strip_suffix('s').map_or_else(|| format!("{term}s"), str::to_owned);
             count_words(
@@ -185,16 +202,13 @@ impl Index {
             if other.starts_with(term) && other.len() > term.len() + 1 {
                 count_words(
                     postings,
-                    if term.len() >= 5 { Reading::Likely } else { Reading::FirstLetters },
+                    if term.len() >= 5 { Reading::Likely } else { Reading::Doubtful },
                     false,
                 );
             } else if let Some(slips) = slips(term, other) {
                 // "Atlanta" is two slips from "Atlantic", so a place is allowed only one.
-                count_words(
-                    postings,
-                    if term.len() >= 6 { Reading::Likely } else { Reading::Possible },
-                    slips > 1,
-                );
+                let reading = reading_of_a_slip(term, other);
+                count_words(postings, reading, slips > 1 || reading == Reading::Doubtful);
             }
         }
     }
@@ -214,7 +228,7 @@ impl Tally {
             self.best_field = Some(self.best_field.map_or(posting.field, |best| best.min(posting.field)));
             self.is_borne_out |=
                 posting.field != Field::Place && matches!(reading, Reading::AsSpelled | Reading::Likely);
-            self.has_first_letters |= reading == Reading::FirstLetters;
+            self.is_doubtful |= reading == Reading::Doubtful;
         }
     }
 }
@@ -225,23 +239,42 @@ fn slips(typed: &str, known: &str) -> Option<usize> {
     if typed.len().abs_diff(known.len()) > most {
         return None;
     }
-    // One other letter makes another short word, as in "Mill" and "Mile". Swapped or doubled letters do not.
-    let has_same_letters =
-        || typed.chars().all(|c| known.contains(c)) && known.chars().all(|c| typed.contains(c));
     Some(strsim::osa_distance(typed, known))
-        .filter(|slips| *slips <= most && (typed.len() >= 5 || has_same_letters()))
+        .filter(|slips| *slips <= most && (typed.len() >= 4 || has_same_letters(typed, known)))
 }
 
-/// A merely possible reading counts only if it is of the whole name. A few first letters need a place as well.
+/// One other letter may make another short word. Swapped or doubled letters seldom do.
+fn reading_of_a_slip(typed: &str, known: &str) -> Reading {
+    match typed.len() {
+        6.. => Reading::Likely,
+        ..=4 if !has_same_letters(typed, known) => Reading::Doubtful,
+        _ => Reading::Possible,
+    }
+}
+
+fn has_same_letters(one: &str, other: &str) -> bool {
+    one.chars().all(|c| other.contains(c)) && other.chars().all(|c| one.contains(c))
+}
+
+/// A merely possible reading counts only if it is of the whole name. A doubtful one needs a place as well.
 fn is_believable(record: &Record, tally: &Tally, needed: u16) -> bool {
-    let is_all_of_the_name = record.telling_words & !tally.name_words == 0;
     match tally.best_field {
         Some(Field::Place) => tally.found_as_spelled & needed == needed,
         _ => {
             tally.is_borne_out
-                || (is_all_of_the_name && (!tally.has_first_letters || needed.count_ones() > 1))
+                || (has_telling_words(record, tally) && (!tally.is_doubtful || needed.count_ones() > 1))
         }
     }
+}
+
+fn has_telling_words(record: &Record, tally: &Tally) -> bool {
+    record.telling_words & !tally.name_words == 0
+}
+
+/// "Mirage" does not name a casino that is called after Rancho Mirage.
+fn is_only_part_of_its_city(record: &Record, tally: &Tally) -> bool {
+    let typed = record.city_words & tally.name_words;
+    tally.best_field == Some(Field::Place) && typed != 0 && typed != record.city_words
 }
 
 /// The only record left, or the one whose whole name was typed where no other has more of the typed words.

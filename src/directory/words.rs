@@ -7,12 +7,15 @@ use crate::util::text::WordSet;
 /// Words that people add to a name or leave out of it freely.
 pub static FILLER: WordSet = WordSet::new(
     "the and a at in on of near my casino casinos hotel hotels resort resorts spa suites gaming gambling hall strip \
-     card cards club rewards reward program loyalty players player membership",
+     card cards club rewards reward program loyalty players player membership \
+     suite racino racetrack raceway racing llc inc usa",
 );
 
 /// The usual abbreviations in U.S. place names, and numbers as words.
-const SPELLINGS: [(&str, &str); 26] = [
+const SPELLINGS: &[(&str, &str)] = &[
     ("st", "saint"),
+    // "St" is short for both, so both must fold to one word.
+    ("street", "saint"),
     ("ste", "sainte"),
     ("ft", "fort"),
     ("mt", "mount"),
@@ -27,7 +30,23 @@ const SPELLINGS: [(&str, &str); 26] = [
     ("spgs", "springs"),
     ("hts", "heights"),
     ("n", "and"),
+    ("rt", "route"),
+    ("rte", "route"),
+    ("hwy", "highway"),
+    ("blvd", "boulevard"),
+    ("ave", "avenue"),
+    ("lk", "lake"),
+    ("bch", "beach"),
+    ("crk", "creek"),
+    ("vly", "valley"),
+    ("jct", "junction"),
     ("philly", "philadelphia"),
+    ("nola", "neworleans"),
+    ("okc", "oklahomacity"),
+    ("stl", "saintlouis"),
+    ("abq", "albuquerque"),
+    ("socal", "southerncalifornia"),
+    ("norcal", "northerncalifornia"),
     ("one", "1"),
     ("two", "2"),
     ("three", "3"),

@@ -2,6 +2,7 @@
 
 use super::{Catalog, Filter, Tool};
 use crate::{
+    actions::verbs,
     api::Endpoint,
     util::text::{self, WordSet},
 };
@@ -19,22 +20,31 @@ const WORRIES: &str = "addict|compulsi|problem gambl|gambling problem|problem wi
     win it back|win back|urge|craving|tempt|hooked|obsess|responsible gam|safer gambl|lost everything|lose everything|losing everything|lost all|lost it all|\
     cant afford|cannot afford|can afford|debt|bankrupt|loan shark|payday|maxed out|evict|out of hand|gamble less|play less|bet less|\
     limit my|limit how|limit on my|set a limit|set limit|loss limit|spending limit|deposit limit|time limit|stay away|gambled away|gambling away|\
-    too much|too often|worried|worry|worries|scared|afraid|concerned|struggl|intervention|ludopat|adicc|cant sleep|cant help|a problem with slots|have a problem|has a problem";
+    too much|too often|worried|worry|worries|scared|afraid|concerned|struggl|intervention|ludopat|adicc|cant sleep|cant help|a problem with slots|have a problem|has a problem|\
+    exclusion|myself banned|get banned|keep me out|keep me away|in recovery|recovering|sober|over my head|in deep|spiral|under control|\
+    than i should|getting bad|getting worse|pulling me back|trigger me|triggers me|reality check|cap my|pause my play|ga meeting|dejar de jugar";
 static GAMBLING: WordSet = WordSet::new(
     "gamble gambles gambled gambling gambler bet bets betting slot slots casino casinos poker blackjack roulette craps tables \
-     play plays playing lost lose loses losing losses spend spends spending spent blew blown money",
+     bingo wager wagers wagering sportsbook marker markers play plays playing lost lose loses losing losses spend spends spending spent blew blown money",
 );
 /// Beside a word about gambling, each of these shows a worry.
 static TROUBLES: WordSet = WordSet::new(
     "rent mortgage savings paycheck pension retirement tuition groceries bills borrow borrowed borrowing borrows loan loans \
      steal stole stolen stealing pawn pawned lie lies lied lying hide hides hiding secret secretly divorce marriage sick crying \
      anxious anxiety stress stressed panic regret hate trouble problem problems broke owe owes stop keeps constantly nonstop \
-     anymore unhealthy wrecking hurting fired",
+     anymore unhealthy wrecking hurting fired college 401k emptied drained promised support terrible awful",
 );
+/// Beside one of these, the word "gambling" is about records.
+static PAPERWORK: WordSet = WordSet::new(
+    "tax taxes taxable irs w2g 2g form forms log logs record records report reports session sessions history income win wins winnings \
+     loss losses deduct deduction summary total totals statement trip trips diary journal bankroll budget expenses hall stats results",
+);
+static ASKING: WordSet = WordSet::new("help please tell give how what whats which where when");
+static PEOPLE: WordSet = WordSet::new("i im ive me my myself we our he hes his him she shes her they their");
 
 /// Whether a query sounds worried. Offering help where none was wanted costs little, so this leans that way.
 pub fn is_asked_for(query: &str) -> bool {
-    let words = text::words(&query.to_lowercase().replace(['\'', '’'], ""));
+    let words = words_of(query);
     let spaced = format!(" {} ", words.join(" "));
     let has = |set: &WordSet| words.iter().any(|word| set.has(word));
     let has_phrase = |phrase: &str| match phrase {
@@ -46,7 +56,22 @@ pub fn is_asked_for(query: &str) -> bool {
     };
     let asks_plainly = spaced.contains(" help ")
         && (spaced.contains(" gambl") && !spaced.contains(" tax") || words.len() <= 3);
-    WORRIES.split('|').any(has_phrase) || (has(&GAMBLING) && has(&TROUBLES)) || asks_plainly
+    let is_about_gambling_itself = spaced.contains(" gambl") && !has(&PAPERWORK);
+    WORRIES.split('|').any(has_phrase)
+        || (has(&GAMBLING) && has(&TROUBLES))
+        || asks_plainly
+        || is_about_gambling_itself
+}
+
+/// Whether a query is a sentence about someone rather than a request. It may be a worry in words that we do not know.
+pub fn tells_of_someone(query: &str) -> bool {
+    let words = words_of(query);
+    let is_a_request = words.first().is_some_and(|first| verbs::is_verb(first) || ASKING.has(first));
+    words.len() >= 5 && !is_a_request && words.iter().any(|word| PEOPLE.has(word))
+}
+
+fn words_of(query: &str) -> Vec<String> {
+    text::words(&query.to_lowercase().replace(['\'', '’'], ""))
 }
 
 /// The known actions that set a limit or shut someone out.

@@ -52,6 +52,30 @@ async fn an_exact_name_takes_two_requests_and_an_inexact_one_says_what_it_matche
 }
 
 #[tokio::test]
+async fn short_forms_are_understood_and_a_stray_word_of_a_name_is_not_that_name() {
+    let api = Directory::of_real_names().start().await;
+    let mut server = api.launch().stdio().await;
+    for (typed, name) in [
+        ("GSR Reno", "Grand Sierra Resort"),
+        ("NY NY", "New York-New York Hotel & Casino"),
+        ("Rt 66", "Route 66 Casino Hotel"),
+        ("Caesars NOLA", "Caesars New Orleans"),
+        ("Parx Casino and Racing", "Parx Casino"),
+        ("Hard Rick Tampa", "Seminole Hard Rock Hotel & Casino Tampa"),
+        ("Niagara", "Seneca Niagara Resort & Casino"),
+    ] {
+        assert_eq!(server.call("get_casino", json!({"slug": typed})).await.json()["data"]["name"], name);
+    }
+    for (typed, said) in [
+        ("Lake Casino", "several"),
+        ("Rouge", "not_found"),
+        ("Hard Rock Las Vegas", "ask before using one:\n- Hard Rock"),
+    ] {
+        assert_has(server.call("get_casino", json!({"slug": typed})).await.error(), &[said]);
+    }
+}
+
+#[tokio::test]
 async fn a_crowd_of_misses_builds_the_index_once_and_it_lasts_for_the_cache_ttl() {
     let directory = Directory::of_size(2000, 0);
     let api = Api::start(move |seen| directory.answer(seen).after(20)).await;
@@ -160,16 +184,20 @@ async fn someone_who_needs_help_gets_the_helpline_and_the_limits_and_nothing_els
         "mom is lying about her casino trips",
         "how do I get my host to stop sending offers, I am trying to quit",
         "ban me",
+        "is my gambling normal?",
+        "put me on the exclusion list",
+        "I'm in recovery, hide offers",
     ] {
         let found = server.call("find_actions", json!({"query": query})).await;
         assert_has(found.text(), &help);
         assert!(["host", "offer", "tier"].iter().all(|word| !found.text().contains(word)), "{query}");
     }
-    assert!(
-        !server
-            .call("find_actions", json!({"query": "help me see my tier status"}))
-            .await
-            .text()
-            .contains("1-800")
-    );
+    let unclear = server.call("find_actions", json!({"query": "my host will not leave me be"})).await;
+    assert_has(unclear.text(), &["If this is a worry", "1-800-MY-RESET"]);
+    for query in ["help me see my tier status", "what is my tier status now", "gambling tax forms"] {
+        assert!(
+            !server.call("find_actions", json!({"query": query})).await.text().contains("1-800"),
+            "{query}"
+        );
+    }
 }

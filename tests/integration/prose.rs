@@ -96,6 +96,44 @@ fn forms() -> Vec<(&'static str, String)> {
             }),
         ),
         (
+            "bold names",
+            within("", "", |name, about, size| {
+                format!(
+                    "**{name}**\n\n{about}.\n\nParameters:\n\n- `{size}` (integer, required)\n- `note`\n\n"
+                )
+            }),
+        ),
+        (
+            "definitions",
+            within("", "", |name, about, size| {
+                format!("{name}\n    {about}. Params: `{size}` (integer, required), `note`.\n\n")
+            }),
+        ),
+        (
+            "definitions without blank lines",
+            within("", "", |name, about, size| {
+                format!("{name}\n  {about}. Params: `{size}` (integer, required), `note`.\n")
+            }),
+        ),
+        (
+            "columns",
+            within("", "", |name, about, size| {
+                format!("{name}    {about}    Params: {size} (integer, required), note (string)\n")
+            }),
+        ),
+        (
+            "a table in HTML",
+            within(
+                "<table><tr><th>Action</th><th>Params</th><th>About</th></tr>\n",
+                "</table>\n",
+                |name, about, size| {
+                    format!(
+                        "<tr><td><code>{name}</code></td><td>{size} (int, required), note</td><td>{about}</td></tr>\n"
+                    )
+                },
+            ),
+        ),
+        (
             "headings with tables",
             within("", "", |name, about, size| {
                 format!(
@@ -148,8 +186,28 @@ async fn the_vendors_grouping_column_or_sentence_states_an_effect() {
         "| Scope | Actions |\n|---|---|\n| `read` | `tier_status`, `visits` |\n| `write` | `add_visit` |",
         "- `tier_status` (read)\n- `visits`: Past ones. Read-only.\n- `add_visit`: Needs the `write` scope.",
         "- Reads\n  - `tier_status`\n  - `visits`\n- Writes\n  - `add_visit`",
+        "| Area | Read | Write |\n|---|---|---|\n| Tiers | `tier_status` | |\n| Visits | `visits` | `add_visit` |",
+        "tier_status   read   Tiers\n`visits`   read   Past ones\nadd_visit   write   A new one",
+        "Reads:\n\n`tier_status`\nTiers.\n\n`visits`\nPast ones.\n\nWrites:\n\n`add_visit`\nA new one.",
     ] {
         assert_eq!(rows(reference).await, want, "{reference}");
+    }
+}
+
+#[tokio::test]
+async fn a_name_is_found_in_a_request_a_union_a_fold_or_after_an_emoji() {
+    for reference in [
+        "- `{\"action\": \"tier_status\"}` - Tiers\n- `{\"action\": \"add_visit\", \"casino\": \"x\"}` - A new one",
+        "```json\n{\"action\": \"tier_status\"}\n{\"action\": \"add_visit\"}\n```",
+        "### POST /v1/player — action=tier_status\n### POST /v1/player — action=add_visit",
+        "```ts\ntype Action =\n  | \"tier_status\"\n  | \"add_visit\";\ntype ErrorCode =\n  | \"too_late\";\n```",
+        "<details><summary>tier_status</summary>\n\nTiers.\n</details>\n<details><summary>add_visit</summary>\n\nNew.\n</details>",
+        "<ul><li>tier_status</li><!-- <li>add_secret</li> --><li>add_visit</li>",
+        "- 📖 `tier_status`\n- ✏️ `add_visit`\n- 🚫 `add_secret`",
+        "Actions:\n\n`tier_status` `add_visit`",
+        "Actions:\n\ntier_status\nadd_visit",
+    ] {
+        assert_eq!(rows(reference).await, ["add_visit write reference assumed"], "{reference}");
     }
 }
 
@@ -164,6 +222,7 @@ async fn words_that_only_look_like_a_statement_make_no_read() {
         "All actions need the `read` scope:\n- `tier_status`\n- `nudge_host`",
         "## POST /v1/player (scope `read`)\n- `tier_status`\n- `nudge_host`",
         "Reads: `tier_status`, `delete_trip`",
+        "Reads:\n\n`tier_status`\nTiers.\n\nThe rest will change your records.\n\n`book_room`\nFor tonight.",
     ] {
         let rows = rows(reference).await;
         assert!(rows.len() == 1 && rows[0].contains(" write "), "{reference}: {rows:?}");

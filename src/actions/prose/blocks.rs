@@ -2,10 +2,12 @@
 
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
 
+use super::html;
+
 /// Lists that nest deeper than this become part of the item that holds them.
 const MAX_LIST_DEPTH: usize = 12;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub enum Block {
     Heading(u8, String),
     /// A paragraph, with its line breaks.
@@ -26,12 +28,18 @@ struct Builder {
     rows: Vec<Vec<String>>,
     text: String,
     bold_from: usize,
+    html: String,
 }
 
 pub fn parse(markdown: &str) -> Vec<Block> {
     let mut builder = Builder::default();
     Parser::new_ext(markdown, Options::ENABLE_TABLES).for_each(|event| builder.take(event));
     builder.end_text();
+    // HTML may leave a list open.
+    while !builder.lists.is_empty() {
+        builder.end_item();
+        builder.end_list();
+    }
     builder.blocks
 }
 
@@ -43,6 +51,11 @@ impl Builder {
             Event::SoftBreak | Event::HardBreak => self.text.push('\n'),
             Event::InlineHtml(tag) if tag.starts_with("<br") => self.text.push_str("; "),
             Event::InlineHtml(tag) if matches!(&*tag, "<code>" | "</code>") => self.text.push('`'),
+            Event::Html(html) => self.html.push_str(&html),
+            Event::End(TagEnd::HtmlBlock) => {
+                html::events(&std::mem::take(&mut self.html)).into_iter().for_each(|event| self.take(event));
+                self.end_text();
+            }
             Event::Start(Tag::Strong) => self.bold_from = self.text.len(),
             Event::End(TagEnd::Strong) => self.quote_bold_name(),
             Event::Start(Tag::Paragraph | Tag::Heading { .. } | Tag::CodeBlock(_) | Tag::Table(_))
@@ -78,7 +91,7 @@ impl Builder {
     fn end_text(&mut self) {
         let text = std::mem::take(&mut self.text);
         if !text.trim().is_empty() {
-            self.blocks.push(Block::Text(text));
+            self.blocks.push(Block::Text(text.trim().to_owned()));
         }
     }
 

@@ -41,9 +41,13 @@ fn read_under(entry: &mut Entry, blocks: &[Block], mut holds: Holds) {
 }
 
 fn holds_after(label: &str) -> Option<Holds> {
-    let is_other = text::words(&text::clip(label, 200)).iter().any(|word| OTHER_LABELS.has(word));
     let parameters = parameters::announced_by(label).map(|is_required| Holds::Parameters { is_required });
-    parameters.or(is_other.then_some(Holds::SomethingElse))
+    parameters.or(is_another_label(label).then_some(Holds::SomethingElse))
+}
+
+/// Whether it labels a part of an action's section other than its parameters, as "Returns" does.
+pub fn is_another_label(label: &str) -> bool {
+    text::words(&text::clip(label, 200)).iter().any(|word| OTHER_LABELS.has(word))
 }
 
 fn read_text(entry: &mut Entry, text: &str, holds: Holds) -> Holds {

@@ -1,7 +1,7 @@
 //! The forms in which prose lists names: in a sentence, in a table, as signatures, or as headings.
 
 use super::{
-    Entry, parameters,
+    Entry, parameters, restate,
     scan::{self, Named, Topic},
     wording::{Claim, Stated},
 };
@@ -26,7 +26,14 @@ pub struct Found {
 /// A paragraph's lines, with those that only carry on the one before joined to it.
 pub fn lines(paragraph: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    for line in paragraph.lines().map(|line| line.trim().trim_start_matches(['•', '·', ' '])) {
+    let mut given = paragraph.lines().map(|line| line.trim().trim_start_matches(['•', '·', ' '])).peekable();
+    while let Some(line) = given.next() {
+        let is_a_term = scan::lone_name(line).is_some()
+            && lines.last().is_none_or(|last| last.ends_with(['.', ':']) || line_entries(last).is_some());
+        // A name on a line of its own is defined by the next line.
+        let defined =
+            given.next_if(|next| is_a_term && next.starts_with(char::is_uppercase) && !next.ends_with(':'));
+        let line = &*defined.map_or_else(|| restate::line(line), |next| format!("{line}: {next}").into());
         let has_label =
             line.split_once(':').is_some_and(|(label, _)| label.len() <= 60 && !label.contains(", "));
         let starts_anew = (has_label && !parameters::starts_with_label(line)) || line_entries(line).is_some();
@@ -44,7 +51,9 @@ pub fn line_entries(line: &str) -> Option<Vec<Entry>> {
     let is_set_off =
         rest.trim_start().starts_with(scan::SEPARATORS) || rest.trim_start().starts_with(['(', '{', '[']);
     let is_marked = is_quoted || scan::is_compound(name);
-    (is_set_off && is_marked && inline(line).is_empty())
+    let lists_only_parameters =
+        || inline(line).iter().all(|found| parameters::starts_with_label(&found.label));
+    (is_set_off && is_marked && lists_only_parameters())
         .then(|| Entry::read_all(line))
         .filter(|entries| !entries.is_empty())
 }
@@ -73,7 +82,8 @@ fn inline_list(clause: &str) -> Option<Found> {
     starts.find_map(|start| {
         let (label, list) = clause.split_at_checked(start)?;
         let (entries, trailing) = inline_entries(list)?;
-        let is_said_after = label.is_empty() && Stated::of(trailing).is_some();
+        // "`a` and `b` are reads" is a list, but "`a`: Read-only" starts what is said of one name.
+        let is_said_after = label.is_empty() && !trailing.starts_with(':') && Stated::of(trailing).is_some();
         let is_plain_list = match entries.as_slice() {
             [only] => only.is_marked && (is_said_after || label.ends_with(':') && trailing.is_empty()),
             _ => is_said_after || !label.is_empty() || trailing.is_empty(),
@@ -91,8 +101,12 @@ fn inline_entries(list: &str) -> Option<(Vec<Entry>, &str)> {
     } else {
         &[", and ", ", or ", ",", " and ", " or ", "|", "·", " / ", "、"]
     };
+    // Names may have nothing but spaces or line breaks between them.
+    let is_only_names = list.split_whitespace().all(|word| scan::lone_name(word).is_some());
+    let items =
+        if is_only_names { list.split_whitespace().collect() } else { scan::split_at_any(list, gaps) };
     let mut entries = Vec::new();
-    for item in scan::split_at_any(list, gaps) {
+    for item in items {
         let Some(named) = scan::leading_name(item) else { break };
         let mut after = named.rest.trim_start();
         while let Some((_, rest)) = scan::bracketed(after) {
@@ -126,6 +140,15 @@ pub fn table(rows: &[Vec<String>]) -> Vec<Found> {
     let by_title = header.iter().position(|title| {
         matches!(text::fold(title).trim_end_matches('s'), "action" | "actionname" | "operation")
     });
+    // A table may have a column of reads and another of writes.
+    let names_an_effect = |column: &usize| {
+        header.get(*column).and_then(|title| Stated::of(title)).is_some_and(|stated| stated.effect.is_some())
+    };
+    let by_effect: Vec<_> =
+        (0..header.len()).filter(|column| by_title.is_none() && names_an_effect(column)).collect();
+    if by_effect.iter().any(holds_names) {
+        return by_effect.into_iter().map(|column| of_column(&header, rows, column)).collect();
+    }
     let Some(column) = by_title.or((0..header.len().min(3)).find(holds_names)) else { return Vec::new() };
     let title = header.get(column).cloned().unwrap_or_default();
     let is_of_fields = header
@@ -134,8 +157,7 @@ pub fn table(rows: &[Vec<String>]) -> Vec<Found> {
     let label = if is_of_fields && by_title.is_none() { "fields".to_owned() } else { title };
     let entries = rows.iter().flat_map(|row| {
         let Some(cell) = row.get(column) else { return Vec::new() };
-        let several = inline_entries(cell).map(|(entries, _)| entries).filter(|entries| entries.len() > 1);
-        let mut entries = several.unwrap_or_else(|| Entry::read_all(cell));
+        let mut entries = names_in(cell);
         for (index, (title, cell)) in header.iter().zip(row).enumerate().filter(|(index, _)| *index != column)
         {
             let cell = text::clip(cell, 2_000);
@@ -145,6 +167,20 @@ pub fn table(rows: &[Vec<String>]) -> Vec<Found> {
     });
     let is_neutral = Claim::of(&label) == Claim::Nothing;
     vec![Found { label: if is_neutral { String::new() } else { label }, entries: entries.collect() }]
+}
+
+/// The names in one column, under its title. The rest of their rows is about other names too, so it is not read.
+fn of_column(header: &[String], rows: &[Vec<String>], column: usize) -> Found {
+    let entries = rows.iter().filter_map(|row| row.get(column)).flat_map(|cell| names_in(cell));
+    Found {
+        label: header.get(column).cloned().unwrap_or_default(),
+        entries: entries.filter(|entry| entry.is_marked).collect(),
+    }
+}
+
+fn names_in(cell: &str) -> Vec<Entry> {
+    let several = inline_entries(cell).map(|(entries, _)| entries).filter(|entries| entries.len() > 1);
+    several.unwrap_or_else(|| Entry::read_all(&restate::line(cell)))
 }
 
 fn read_cell(entry: &mut Entry, title: &str, cell: &str, is_after_name: bool) {
@@ -174,14 +210,18 @@ fn read_cell(entry: &mut Entry, title: &str, cell: &str, is_after_name: bool) {
 /// A code block that holds nothing but a signature or a name to a line. Comments describe or group them.
 pub fn signatures(code: &str) -> Vec<Found> {
     let mut groups = vec![Found { label: String::new(), entries: Vec::new() }];
-    let mut comment: Option<&str> = None;
+    let mut comment: Option<String> = None;
     let mut other_lines = 0;
     for line in code.lines().map(str::trim).filter(|line| !line.is_empty()) {
+        // A union type has `| "add_visit"` on each line.
+        let of_union = line.strip_prefix("| ").map(|member| member.replacen(['"', '\''], "`", 2));
+        let line = &*of_union.map_or_else(|| restate::line(line), Into::into);
         let remark = line
             .strip_prefix(['#', '/', '-'])
             .filter(|_| !line.starts_with("/v1"))
             .map(scan::without_separator);
-        let label = remark.or(Some(line).filter(|line| line.ends_with(':') || line.starts_with("POST ")));
+        let label =
+            remark.or(Some(line).filter(|line| line.ends_with([':', '=']) || line.starts_with("POST ")));
         match label {
             Some(label)
                 if Claim::of(label) != Claim::Nothing && label.split(' ').count() <= 4
@@ -190,11 +230,11 @@ pub fn signatures(code: &str) -> Vec<Found> {
             {
                 groups.push(Found { label: label.to_owned(), entries: Vec::new() });
             }
-            Some(remark) => comment = Some(remark),
+            Some(remark) => comment = Some(remark.to_owned()),
             // `client.player("x")` and `total = sum(x)` are a program's lines.
             None => match Entry::read(line).filter(|_| !is_a_statement(line)) {
                 Some(mut entry) => {
-                    comment.take().into_iter().for_each(|comment| entry.take_text(comment));
+                    comment.take().into_iter().for_each(|comment| entry.take_text(&comment));
                     groups.last_mut().into_iter().for_each(|group| group.entries.push(entry.clone()));
                 }
                 None => other_lines += 1,
@@ -231,7 +271,7 @@ pub fn heading(title: &str) -> Option<Entry> {
     if let Some(entry) = Some(title).filter(is_just_the_name).and_then(Entry::read) {
         return Some(entry);
     }
-    let last = title.trim_end_matches(')').rsplit(['(', ':', '—', '–']).next()?.rsplit(" - ").next()?;
+    let last = title.trim_end_matches(')').rsplit(['(', ':', '=', '—', '–']).next()?.rsplit(" - ").next()?;
     let mut entry = Some(last)
         .filter(|last| is_just_the_name(last) && last.len() < title.len())
         .and_then(Entry::read)

@@ -2,11 +2,14 @@
 
 mod blocks;
 mod choose;
+mod definition;
 mod details;
 mod entry;
 mod forms;
+mod html;
 mod parameters;
 mod passage;
+mod restate;
 mod scan;
 mod walk;
 mod wording;

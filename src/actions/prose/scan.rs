@@ -25,7 +25,7 @@ pub struct Named<'a> {
 }
 
 pub fn leading_name(text: &str) -> Option<Named<'_>> {
-    let text = text.trim_start();
+    let text = text.trim_start_matches(|c: char| c.is_whitespace() || is_ornament(c));
     let quote = text.chars().next().filter(|c| "`\"'".contains(*c));
     let inner = text.strip_prefix(['`', '"', '\'']).unwrap_or(text);
     let is_part = |c: char| c.is_ascii_alphanumeric() || "_.-".contains(c);
@@ -47,6 +47,19 @@ pub fn leading_name(text: &str) -> Option<Named<'_>> {
         None => rest,
     };
     is_name.then_some(Named { name, is_quoted: quote.is_some(), rest })
+}
+
+/// An emoji or a symbol, unless it may say that what follows is not to be had.
+fn is_ornament(c: char) -> bool {
+    matches!(c, '\u{25a0}'..='\u{27bf}' | '\u{fe0f}' | '\u{1f300}'..='\u{1faff}')
+        && !"❌✖✗✘⛔🚫🚧🔜".contains(c)
+}
+
+/// The name of a line that holds a marked name and nothing else.
+pub fn lone_name(line: &str) -> Option<&str> {
+    leading_name(line)
+        .filter(|named| named.rest.trim().is_empty() && (named.is_quoted || is_compound(named.name)))
+        .map(|named| named.name)
 }
 
 /// Whether it is written as only an identifier is: `add_visit`, `addVisit` or `visits.add`.

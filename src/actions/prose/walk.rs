@@ -3,9 +3,11 @@
 use super::{
     Entry, Passage,
     blocks::{self, Block},
+    definition::Definition,
     details,
     forms::{self, Form, Found},
     passage::{self, MAX_PASSAGE_BYTES},
+    restate,
     scan::{self, Topic},
     wording::{Claim, Stated},
 };
@@ -139,7 +141,10 @@ impl Walk<'_> {
         while let Some((block, rest)) = blocks.split_first() {
             blocks = rest;
             let Block::Heading(level, title) = block else {
-                self.block(block);
+                blocks = self.definition(block, rest).unwrap_or_else(|| {
+                    self.block(block);
+                    rest
+                });
                 continue;
             };
             while let Some((_, before)) = self.outer.pop_if(|(open, _)| *open >= *level) {
@@ -160,6 +165,24 @@ impl Walk<'_> {
                 None => self.open_section(*level, title),
             }
         }
+    }
+
+    /// Reads a name that stands on a line of its own as a heading would. Gives the blocks after its section.
+    fn definition<'b>(&mut self, block: &Block, rest: &'b [Block]) -> Option<&'b [Block]> {
+        let mut definition = Definition::read(block, rest)?;
+        // One name by itself is more likely to introduce a list than to be in one.
+        let follows_another = self.prose.lists.last().is_some_and(|list| list.form == Form::Headings);
+        if !follows_another && !definition.is_followed_by_another() {
+            return None;
+        }
+        details::read(&mut definition.entry, &definition.section);
+        self.passage_of(&definition.entry.name, &definition.section);
+        let may_end_its_group = definition.may_end_its_group();
+        self.add_to_open_list(Form::Headings, vec![definition.entry]);
+        if may_end_its_group {
+            (self.open, self.label) = (None, String::new());
+        }
+        Some(definition.after)
     }
 
     fn open_section(&mut self, level: u8, title: &str) {
@@ -242,7 +265,7 @@ impl Walk<'_> {
             let is_group = |entry: &Entry| {
                 scan::NEVER_ACTIONS.has(&entry.name) || (!entry.is_marked && !forms::inline(first).is_empty())
             };
-            let mut named = Entry::read_all(first);
+            let mut named = Entry::read_all(&restate::line(first));
             if named.is_empty() || named.iter().any(is_group) {
                 others.push((item, named));
                 continue;

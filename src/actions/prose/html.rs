@@ -1,0 +1,46 @@
+//! HTML inside Markdown, as the events that the same in Markdown would give. Only its text and its plainest tags count.
+
+use pulldown_cmark::{Event, HeadingLevel, Tag, TagEnd};
+
+/// What starts each part that a reader never sees, and what ends it.
+const UNSEEN: [(&str, &str); 3] = [("<!--", "-->"), ("<script", "</script>"), ("<style", "</style>")];
+
+pub fn events(mut html: &str) -> Vec<Event<'_>> {
+    let mut events = Vec::new();
+    loop {
+        let (text, from_tag) = html.split_at(html.find('<').unwrap_or(html.len()));
+        events.push(Event::Text(unescaped(text).into()));
+        let end = UNSEEN.iter().find(|(start, _)| from_tag.starts_with(start)).map_or(">", |(_, end)| end);
+        let Some((tag, rest)) = from_tag.split_once(end) else { return events };
+        events.extend(event_of(tag.split_whitespace().next().unwrap_or_default()));
+        html = rest;
+    }
+}
+
+/// `tag` is its start, such as `<td` or `</td`.
+fn event_of(tag: &str) -> Option<Event<'static>> {
+    Some(match tag.to_ascii_lowercase().as_str() {
+        "<code" | "</code" => Event::Text("`".into()),
+        "<br" | "<br/" => Event::Text("; ".into()),
+        "<table" => Event::Start(Tag::Table(Vec::new())),
+        "<tr" => Event::Start(Tag::TableRow),
+        "</td" | "</th" => Event::End(TagEnd::TableCell),
+        "</table" => Event::End(TagEnd::Table),
+        "<ul" | "<ol" => Event::Start(Tag::List(None)),
+        "</li" => Event::End(TagEnd::Item),
+        "</ul" | "</ol" => Event::End(TagEnd::List(false)),
+        "</summary" | "</dt" | "</dd" | "</div" | "<h1" | "<h2" | "<h3" | "<h4" | "<h5" | "<h6" => {
+            Event::End(TagEnd::Paragraph)
+        }
+        other => {
+            let level = other.strip_prefix("</h")?.parse::<usize>().ok()?;
+            Event::End(TagEnd::Heading(HeadingLevel::try_from(level).ok()?))
+        }
+    })
+}
+
+fn unescaped(text: &str) -> String {
+    let entities =
+        [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&nbsp;", " "), ("&mdash;", "—"), ("&amp;", "&")];
+    entities.iter().fold(text.to_owned(), |text, (entity, plain)| text.replace(entity, plain))
+}
