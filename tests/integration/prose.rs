@@ -14,6 +14,7 @@ const BEFORE: &str = "# Made-up reference\n\nWelcome. Use `curl` or `some_client
 const AFTER: &str = "\n## Fields of a player\n\n- `tier_status`: Their tier\n- `home_city`: Where they live\n- `start_date`: When they joined\n\n\
     | Field | Type |\n|---|---|\n| `share_link` | string |\n| `buy_in` | number |\n\n## Errors\n\n### `quota_spent`\n\nToo many.\n\n\
     | Code | Meaning |\n|---|---|\n| `update_failed` | It failed |\n| `no_such_visit` | Not there |\n\nCodes: `bad_date`, `too_large`.\n\n\
+    ## From Node\n\n- `listVisits()`: Lists them\n- `client.close()`: Closes it\n- `connect`: Opens it\n\n\
     ## Webhook events\n\n- `visit_created`: Sent for a new visit\n\n## Admin actions\n\n- `delete_user`: Deletes a user\n\n\
     ## Changelog\n\n- `list_trips`: now faster\n- `get_old_thing`: is gone\n\n## Sample code\n\n```js\nconst client = make_client(key)\nprint_all(client)\n```\n";
 

@@ -29,10 +29,31 @@ static VIEWS: WordSet =
 /// The endpoints on which each name is known to be an action.
 pub type Known<'a> = HashMap<&'a str, Vec<Endpoint>>;
 
+/// How a name joins its words. An API keeps to one way, and a library's functions often take another.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Spelling {
+    Dotted,
+    Underscored,
+    Humped,
+    Plain,
+}
+
+impl Spelling {
+    fn of(entry: &Entry) -> Self {
+        match &entry.name {
+            name if name.contains('.') => Self::Dotted,
+            name if name.contains('_') => Self::Underscored,
+            name if name.contains(char::is_uppercase) => Self::Humped,
+            _ => Self::Plain,
+        }
+    }
+}
+
 /// What the anchors show.
 #[derive(Default)]
 struct Anchors {
     forms: HashSet<Form>,
+    spellings: HashSet<Spelling>,
     /// The endpoint of the anchors in each section about actions. `None` stands for the whole text.
     endpoints: HashMap<Option<usize>, Endpoint>,
     /// How often a word starts the names beside the known ones.
@@ -94,6 +115,7 @@ fn anchored_on(list: &List, known: &Known) -> Option<Endpoint> {
 impl Anchors {
     fn note(&mut self, list: &List, endpoint: Endpoint, known: &Known) {
         self.forms.insert(list.form);
+        self.spellings.extend(list.entries.iter().map(Spelling::of));
         for home in [list.around.home, None] {
             let noted = self.endpoints.entry(home).or_insert(endpoint);
             *noted = endpoint.min(*noted);
@@ -110,7 +132,9 @@ impl Anchors {
         let at_home = around.home.and_then(|home| self.endpoints.get(&Some(home))).copied();
         let has_the_form = self.forms.contains(&list.form);
         let is_near = at_home.is_some() || (named.is_some() && around.is_topic_firm);
-        let likeness = share(list, |entry| self.looks_like_an_action(entry));
+        // Far from the actions, a name spelled in another way is something else's.
+        let may_belong = |entry: &Entry| is_near || self.spellings.contains(&Spelling::of(entry));
+        let likeness = share(list, |entry| may_belong(entry) && self.looks_like_an_action(entry));
         let is_actions = match around.claim {
             _ if around.topic == Some(Topic::OtherPath) && around.is_topic_firm => false,
             _ if list.setting.is_of_action_field => around.claim < Claim::OutOfReach,
@@ -120,7 +144,8 @@ impl Anchors {
             Claim::Nothing if is_near && has_the_form => likeness >= 0.25,
             Claim::Nothing => (has_the_form || is_near) && likeness >= 0.5,
             Claim::SomethingElse => {
-                has_the_form && list.entries.len() > 1 && share(list, starts_with_verb) >= 0.75
+                let verbs = share(list, |entry| may_belong(entry) && starts_with_verb(entry));
+                has_the_form && list.entries.len() > 1 && verbs >= 0.75
             }
             Claim::OutOfReach | Claim::OfThePast => false,
         };
