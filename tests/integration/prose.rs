@@ -207,9 +207,35 @@ async fn a_name_is_found_in_a_request_a_union_a_fold_or_after_an_emoji() {
         "- 📖 `tier_status`\n- ✏️ `add_visit`\n- 🚫 `add_secret`",
         "Actions:\n\n`tier_status` `add_visit`",
         "Actions:\n\ntier_status\nadd_visit",
+        "```\ntier_status, list_trips,\nadd_visit     list_w2g\n```",
+        "```yaml\nactions:\n  - tier_status\n  - add_visit\n```",
     ] {
         assert_eq!(rows(reference).await, ["add_visit write reference assumed"], "{reference}");
     }
+}
+
+#[tokio::test]
+async fn a_group_of_plain_words_counts_beside_the_known_actions_and_not_far_from_them() {
+    let reference = "## Using it\n\nTiers: `tier_status`, `list_tiers`\n\nSocial: `leaderboard`, `follow`\n\n\
+        ## Our app\n\nButtons: `print`, `share`";
+    let names = column(&Launch::offline().file("--reference", reference).learned().await.into(), "name");
+    assert_eq!(names, ["follow", "leaderboard", "list_tiers"]);
+}
+
+#[tokio::test]
+async fn a_default_makes_a_parameter_optional_and_a_tag_or_a_comment_hides_none() {
+    for reference in [
+        "- tier_status()\n- add_visit({ casino: string, note?: string, nights = 1 })",
+        "Actions: `tier_status`, `add_visit` (write; `casino`, `note`, `nights`)",
+    ] {
+        let tool = &Launch::offline().file("--reference", reference).learned().await[0];
+        assert_eq!(own_arguments(tool), ["casino", "note", "nights"], "{reference}");
+        assert!(!tool["inputSchema"]["required"].to_string().contains("nights"), "{reference}");
+    }
+    let example =
+        "### tier_status\n### add_visit\n```\n{\"action\": \"add_visit\", // always\n\"nights\": 2}\n```";
+    let tool = &Launch::offline().file("--reference", example).learned().await[0];
+    assert_has(tool["description"].as_str().unwrap(), &["may take: nights"]);
 }
 
 #[tokio::test]

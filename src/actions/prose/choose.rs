@@ -54,6 +54,8 @@ impl Spelling {
 struct Anchors {
     forms: HashSet<Form>,
     spellings: HashSet<Spelling>,
+    /// The sections in which an anchor is a list in a sentence, as one group among several often is.
+    inline_sections: HashSet<usize>,
     /// The endpoint of the anchors in each section about actions. `None` stands for the whole text.
     endpoints: HashMap<Option<usize>, Endpoint>,
     /// How often a word starts the names beside the known ones.
@@ -115,6 +117,7 @@ fn anchored_on(list: &List, known: &Known) -> Option<Endpoint> {
 impl Anchors {
     fn note(&mut self, list: &List, endpoint: Endpoint, known: &Known) {
         self.forms.insert(list.form);
+        self.inline_sections.extend((list.form == Form::Inline).then_some(list.section));
         self.spellings.extend(list.entries.iter().map(Spelling::of));
         for home in [list.around.home, None] {
             let noted = self.endpoints.entry(home).or_insert(endpoint);
@@ -131,7 +134,8 @@ impl Anchors {
             around.topic.and_then(Topic::endpoint).or(list.entries.iter().find_map(|entry| entry.endpoint));
         let at_home = around.home.and_then(|home| self.endpoints.get(&Some(home))).copied();
         let has_the_form = self.forms.contains(&list.form);
-        let is_near = at_home.is_some() || (named.is_some() && around.is_topic_firm);
+        let is_a_further_group = list.form == Form::Inline && self.inline_sections.contains(&list.section);
+        let is_near = at_home.is_some() || is_a_further_group || (named.is_some() && around.is_topic_firm);
         // Far from the actions, a name spelled in another way is something else's.
         let may_belong = |entry: &Entry| is_near || self.spellings.contains(&Spelling::of(entry));
         let likeness = share(list, |entry| may_belong(entry) && self.looks_like_an_action(entry));
@@ -156,6 +160,7 @@ impl Anchors {
         let words = text::words(&entry.name);
         let described = text::words(entry.description.as_deref().unwrap_or_default());
         let by_name = starts_with_verb(entry)
+            || matches!(words.as_slice(), [only] if entry.is_marked && verbs::is_verb(only))
             || (words.len() > 1
                 && words.last().is_some_and(|last| {
                     VIEWS.has(last) || verbs::CHANGES.has(last) || verbs::READS.has(last)

@@ -6,7 +6,7 @@ use super::{
     parameters::{self, Parameter},
 };
 use crate::util::{
-    json::Object,
+    json::{self, Object},
     text::{self, WordSet},
 };
 
@@ -96,9 +96,11 @@ fn read_example(entry: &mut Entry, code: &str) {
     {
         return entry.add_parameters(signature.parameters);
     }
-    let json = code.find('{').zip(code.rfind('}')).and_then(|(start, end)| code.get(start..=end));
-    let request =
-        json.filter(|json| json.len() <= 8_000).and_then(|json| serde_json::from_str::<Object>(json).ok());
+    let braced = code.find('{').zip(code.rfind('}')).and_then(|(start, end)| code.get(start..=end));
+    let parse = |text| jsonc_parser::parse_to_serde_value::<Object>(text, &json::with_comments()).ok();
+    let request = braced
+        .filter(|text| text.len() <= 8_000 && json::most_values(text.as_bytes()) <= 200)
+        .and_then(parse);
     if let Some(request) =
         request.filter(|request| request.get("action").is_some_and(|name| *name == entry.name))
     {

@@ -82,7 +82,12 @@ impl Entry {
             let start = tail.trim_start();
             let start =
                 start.strip_prefix('`').filter(|inner| inner.starts_with(['{', '('])).unwrap_or(start);
-            let Some((inside, rest)) = scan::bracketed(start) else { break };
+            let Some((mut inside, rest)) = scan::bracketed(start) else { break };
+            // "(write; `casino`, `nights`)".
+            if let Some((tag, others)) = inside.split_once(';').filter(|(tag, _)| Stated::of(tag).is_some()) {
+                self.take_text(tag);
+                inside = others;
+            }
             let is_signature = is_adjacent || start.starts_with('{');
             let signature = parameters::of_signature(inside).filter(|all| {
                 is_signature

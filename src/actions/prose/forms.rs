@@ -207,12 +207,21 @@ fn read_cell(entry: &mut Entry, title: &str, cell: &str, is_after_name: bool) {
     }
 }
 
-/// A code block that holds nothing but a signature or a name to a line. Comments describe or group them.
+/// A code block whose lines hold nothing but a signature or names. Comments describe or group them.
 pub fn signatures(code: &str) -> Vec<Found> {
     let mut groups = vec![Found { label: String::new(), entries: Vec::new() }];
     let mut comment: Option<String> = None;
     let mut other_lines = 0;
     for line in code.lines().map(str::trim).filter(|line| !line.is_empty()) {
+        let names =
+            line.strip_prefix("- ").unwrap_or(line).split([',', ' ', '\t']).filter(|word| !word.is_empty());
+        if names.clone().all(|word| scan::lone_name(word).is_some()) && line.contains([',', ' ', '\t']) {
+            groups
+                .last_mut()
+                .into_iter()
+                .for_each(|group| group.entries.extend(names.clone().filter_map(Entry::read)));
+            continue;
+        }
         // A union type has `| "add_visit"` on each line.
         let of_union = line.strip_prefix("| ").map(|member| member.replacen(['"', '\''], "`", 2));
         let line = &*of_union.map_or_else(|| restate::line(line), Into::into);

@@ -59,6 +59,9 @@ impl Parameter {
             parameter.is_required = Some(rest.starts_with('*'));
             rest = after.trim_start_matches(['`', ' ']);
         }
+        if rest.starts_with('=') {
+            parameter.is_required = Some(false);
+        }
         let is_set_off =
             rest.is_empty() || rest.starts_with(scan::SEPARATORS) || rest.starts_with(['(', '[', '.']);
         let description = parameter.take_attributes(rest);

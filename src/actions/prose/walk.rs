@@ -38,6 +38,8 @@ pub struct List {
     pub entries: Vec<Entry>,
     pub around: Around,
     pub setting: Setting,
+    /// Lists with no heading between them have the same number.
+    pub section: usize,
 }
 
 /// Where a text stands.
@@ -324,7 +326,8 @@ impl Walk<'_> {
             _ => Around { stated: Stated::of_group(&self.label).within(self.around.stated), ..self.around },
         };
         self.prose.entries += entries.len();
-        self.prose.lists.push(List { form, entries, around: around.under(&label), setting: self.setting });
+        let (around, section) = (around.under(&label), self.prose.sections);
+        self.prose.lists.push(List { form, entries, around, setting: self.setting, section });
     }
 
     /// A name's passage holds its parameters too.
