@@ -53,7 +53,7 @@ impl Builder {
             Event::InlineHtml(tag) if matches!(&*tag, "<code>" | "</code>") => self.text.push('`'),
             Event::Html(html) => self.html.push_str(&html),
             Event::End(TagEnd::HtmlBlock) => {
-                html::events(&std::mem::take(&mut self.html)).into_iter().for_each(|event| self.take(event));
+                html::read(&std::mem::take(&mut self.html), |event| self.take(event));
                 self.end_text();
             }
             Event::Start(Tag::Strong) => self.bold_from = self.text.len(),

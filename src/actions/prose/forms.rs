@@ -29,7 +29,7 @@ pub fn lines(paragraph: &str) -> Vec<String> {
     let mut given = paragraph.lines().map(|line| line.trim().trim_start_matches(['•', '·', ' '])).peekable();
     while let Some(line) = given.next() {
         let is_a_term = scan::lone_name(line).is_some()
-            && lines.last().is_none_or(|last| last.ends_with(['.', ':']) || line_entries(last).is_some());
+            && lines.last().is_none_or(|last| last.ends_with(['.', ':']) || starts_as_an_entry(last));
         // A name on a line of its own is defined by the next line.
         let defined =
             given.next_if(|next| is_a_term && next.starts_with(char::is_uppercase) && !next.ends_with(':'));
@@ -47,15 +47,19 @@ pub fn lines(paragraph: &str) -> Vec<String> {
 
 /// The entries of a line such as "`add_visit`: Records a visit". In a paragraph, a name must be set off like that.
 pub fn line_entries(line: &str) -> Option<Vec<Entry>> {
-    let Named { name, is_quoted, rest } = scan::leading_name(line)?;
-    let is_set_off =
-        rest.trim_start().starts_with(scan::SEPARATORS) || rest.trim_start().starts_with(['(', '{', '[']);
-    let is_marked = is_quoted || scan::is_compound(name);
     let lists_only_parameters =
         || inline(line).iter().all(|found| parameters::starts_with_label(&found.label));
-    (is_set_off && is_marked && lists_only_parameters())
+    (starts_as_an_entry(line) && lists_only_parameters())
         .then(|| Entry::read_all(line))
         .filter(|entries| !entries.is_empty())
+}
+
+fn starts_as_an_entry(line: &str) -> bool {
+    scan::leading_name(line).is_some_and(|Named { name, is_quoted, rest }| {
+        let rest = rest.trim_start();
+        let is_set_off = rest.starts_with(scan::SEPARATORS) || rest.starts_with(['(', '{', '[']);
+        is_set_off && (is_quoted || scan::is_compound(name))
+    })
 }
 
 /// The lists in a line such as "Reads: `a`, `b`. Writes: `c`."

@@ -5,14 +5,15 @@ use pulldown_cmark::{Event, HeadingLevel, Tag, TagEnd};
 /// What starts each part that a reader never sees, and what ends it.
 const UNSEEN: [(&str, &str); 3] = [("<!--", "-->"), ("<script", "</script>"), ("<style", "</style>")];
 
-pub fn events(mut html: &str) -> Vec<Event<'_>> {
-    let mut events = Vec::new();
+pub fn read(mut html: &str, mut take: impl FnMut(Event)) {
     loop {
         let (text, from_tag) = html.split_at(html.find('<').unwrap_or(html.len()));
-        events.push(Event::Text(unescaped(text).into()));
+        take(Event::Text(unescaped(text).into()));
         let end = UNSEEN.iter().find(|(start, _)| from_tag.starts_with(start)).map_or(">", |(_, end)| end);
-        let Some((tag, rest)) = from_tag.split_once(end) else { return events };
-        events.extend(event_of(tag.split_whitespace().next().unwrap_or_default()));
+        let Some((tag, rest)) = from_tag.split_once(end) else { return };
+        if let Some(event) = tag.split_whitespace().next().and_then(event_of) {
+            take(event);
+        }
         html = rest;
     }
 }
