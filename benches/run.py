@@ -70,6 +70,9 @@ def stdio(options):
             "TypeScript": [*TYPESCRIPT, "stdio"],
             "Python": [*PYTHON, "stdio"],
         }
+        # A program that is only partly in the system's file cache seems to take less memory.
+        for program, *_ in contenders.values():
+            program.read_bytes()
         # This round fills the caches.
         interleaved(contenders, 1, lambda command: stdio_start(command, base_url))
         results = interleaved(contenders, options.rounds * 3, lambda command: stdio_start(command, base_url))
