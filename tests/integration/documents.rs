@@ -74,7 +74,7 @@ async fn a_command_that_ends_at_once_does_not_stay_on_an_old_cached_copy() {
 #[tokio::test]
 async fn with_the_site_missing_or_serving_html_the_built_in_tools_work_and_the_cause_is_logged_once() {
     for (reply, cause) in [
-        (Reply::raw(404, "gone"), "404"),
+        (Reply::raw(404, "gone"), "answered 404"),
         (Reply::raw(200, "<!DOCTYPE html><html>"), "HTML"),
         (Reply::json(json!({"message": "Forbidden"})), "not an OpenAPI document"),
         (Reply::raw(200, vec![b' '; 9 << 20]), "8 MiB"),
@@ -84,7 +84,8 @@ async fn with_the_site_missing_or_serving_html_the_built_in_tools_work_and_the_c
         assert_eq!(learned(&mut server).await, 0);
         server.call("get_trips", json!({})).await.text();
         until(|| site.count() >= 3).await;
-        assert_eq!(server.finish().await.matches(cause).count(), 1, "{cause}");
+        let log = server.finish().await;
+        assert_eq!(log.matches(cause).count(), 1, "{cause}: {log}");
     }
 }
 
