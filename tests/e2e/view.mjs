@@ -26,8 +26,11 @@ for (const [name, result] of Object.entries(results)) {
 }
 
 const frame = await draw(page, html, results.awkward, LOOKS[0]);
+// The frame is another process, so it may take the focus some time after Tab, and may miss a key that comes early.
 await page.keyboard.press("Tab");
-await page.keyboard.press("Enter");
+const focused = frame.locator("summary:focus");
+await focused.waitFor({ timeout: 5000 }).catch(() => page.keyboard.press("Tab"));
+await focused.press("Enter");
 await frame.locator("details[open]").waitFor();
 const styles = { variables: { "--font-sans": "cursive", "--color-text-primary": "light-dark(rgb(1, 1, 1), rgb(250, 250, 250))" } };
 await page.evaluate((change) => globalThis.host.sendHostContextChange(change), { theme: "dark", styles });
