@@ -48,6 +48,8 @@ pub enum FetchError {
     TooLarge,
     #[error("{0}")]
     Content(#[from] limits::DocumentError),
+    #[error("it now lists no actions, so the last copy that did is kept")]
+    NoActions,
 }
 
 /// Turns a document's text into what is kept of it.
@@ -103,8 +105,12 @@ impl<T: Send + 'static> RemoteDocument<T> {
         self.content_hash.is_some()
     }
 
-    /// The document, or `None` where it has not changed.
-    pub async fn fetch(&mut self) -> Result<Option<T>, FetchError> {
+    /// The document, or `None` where it has not changed. One that `loses_actions` is neither given
+    /// nor cached: a site may answer 200 with a notice of maintenance.
+    pub async fn fetch(
+        &mut self,
+        loses_actions: impl FnOnce(&T) -> bool + Send + 'static,
+    ) -> Result<Option<T>, FetchError> {
         let Some(fetched) = self.download().await? else {
             return Ok(None);
         };
@@ -116,10 +122,11 @@ impl<T: Send + 'static> RemoteDocument<T> {
         }
         let (parse, bytes) = (self.parse, fetched.text.len());
         let read = move |_| {
-            Ok::<_, FetchError>((
-                parse(&fetched.text)?,
-                serde_json::to_vec(&fetched).unwrap_or_default(),
-            ))
+            let parsed = parse(&fetched.text)?;
+            if loses_actions(&parsed) {
+                return Err(FetchError::NoActions);
+            }
+            Ok((parsed, serde_json::to_vec(&fetched).unwrap_or_default()))
         };
         let (parsed, json) = work::run(Work::Pass(bytes), read).await?;
         if let Some(path) = self.cache_file.clone()

@@ -25,7 +25,7 @@ pub struct CallState {
     timeout: Duration,
     pub(super) may_retry: bool,
     pub(super) writes_may_wait: bool,
-    waits: Option<UnboundedSender<Duration>>,
+    progress: Option<UnboundedSender<Progress>>,
     trace: Mutex<Trace>,
     /// Its large replies count against the limits until it has finished with them.
     pub(super) memory: tokio::sync::Mutex<Held>,
@@ -39,6 +39,14 @@ pub struct Trace {
     pub quota: Option<Quota>,
     /// The key of a write that was sent and may or may not have been applied.
     pub write_in_doubt: Option<IdempotencyKey>,
+}
+
+/// Why a call is taking a while.
+pub enum Progress {
+    /// A wait for a retry has begun.
+    Waiting(Duration),
+    /// This much of a paged list has been read.
+    Fetched { rows: usize, total: Option<usize> },
 }
 
 #[derive(Clone, Copy)]
@@ -55,15 +63,21 @@ impl CallState {
             timeout,
             may_retry: true,
             writes_may_wait: true,
-            waits: None,
+            progress: None,
             trace: Mutex::default(),
             memory: tokio::sync::Mutex::default(),
         }
     }
 
-    /// Announces each wait for a retry as it begins.
-    pub fn announcing_waits(self, waits: Option<UnboundedSender<Duration>>) -> Self {
-        Self { waits, ..self }
+    pub fn reporting_progress(self, progress: Option<UnboundedSender<Progress>>) -> Self {
+        Self { progress, ..self }
+    }
+
+    pub fn report(&self, progress: Progress) {
+        if let Some(listener) = &self.progress {
+            // Nobody listens once the call is cancelled.
+            let _ = listener.send(progress);
+        }
     }
 
     /// For work that has a way round a failure, and so should not wait one out.
@@ -115,10 +129,7 @@ impl CallState {
     }
 
     pub(super) async fn wait(&self, pause: Duration) {
-        if let Some(waits) = &self.waits {
-            // Nobody listens once the call is cancelled.
-            let _ = waits.send(pause);
-        }
+        self.report(Progress::Waiting(pause));
         tokio::time::sleep(pause).await;
     }
 

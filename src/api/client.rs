@@ -95,11 +95,9 @@ impl Client {
         if !request.cached {
             return fetch(None).await;
         }
-        let shared = Box::pin(timeout_at(
-            call.deadline,
-            self.cache
-                .get(&request.target, call.deadline, move || fetch(None)),
-        ));
+        let target = format!("{}?{}", request.path(), request.query().unwrap_or_default());
+        let cached = self.cache.get(&target, call.deadline, move || fetch(None));
+        let shared = Box::pin(timeout_at(call.deadline, cached));
         shared.await.unwrap_or(Err(ApiError::TimedOut))
     }
 
@@ -254,15 +252,12 @@ impl Client {
         key: Option<&ApiKey>,
         write: Option<&IdempotencyKey>,
     ) -> RequestBuilder {
-        let (path, query) = match request.target.split_once('?') {
-            Some((path, query)) => (path, Some(query)),
-            None => (request.target.as_str(), None),
-        };
         let base_path = self.base_url.path().trim_end_matches('/');
         let mut url = self.base_url.clone();
-        url.set_path(&[base_path, path].concat());
-        url.set_query(query);
-        let method = if request.body.is_some() {
+        url.set_path(&[base_path, request.path()].concat());
+        url.set_query(request.query().as_deref());
+        let body = request.body();
+        let method = if body.is_some() {
             Method::POST
         } else {
             Method::GET
@@ -274,8 +269,8 @@ impl Client {
         if let Some(idempotency_key) = write {
             builder = builder.header("idempotency-key", idempotency_key.as_str());
         }
-        if let Some(body) = &request.body {
-            builder = builder.header(CONTENT_TYPE, JSON).body(body.clone());
+        if let Some(body) = body {
+            builder = builder.header(CONTENT_TYPE, JSON).body(body);
         }
         builder
     }

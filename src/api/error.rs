@@ -136,6 +136,23 @@ impl ApiError {
         matches!(self, Self::Api { message, .. } if message.to_lowercase().contains("unknown action"))
     }
 
+    /// The API's message, if it turned down this very request, so that another might succeed.
+    pub(super) fn as_refusal(&self) -> Option<&str> {
+        match self {
+            Self::Api {
+                status: 200 | 400 | 404 | 416 | 422,
+                code,
+                message,
+            } if *code != ErrorCode::InternalError => Some(message),
+            Self::Gateway {
+                status: 400 | 422,
+                message,
+            }
+            | Self::Failed { message, .. } => Some(message),
+            _ => None,
+        }
+    }
+
     /// The kind of failure, for logs and metrics.
     pub fn label(&self) -> &'static str {
         match self {

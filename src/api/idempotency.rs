@@ -77,6 +77,7 @@ fn hash(parts: &[&[u8]]) -> [u8; 16] {
 }
 
 /// A write as its caller asked for it.
+#[derive(Clone)]
 pub struct AskedWrite {
     pub digest: WriteDigest,
     pub given_key: Option<IdempotencyKey>,

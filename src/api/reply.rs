@@ -11,10 +11,9 @@ use serde::{
 use serde_json::value::RawValue;
 
 use super::{
-    ApiError, ApiKey, Completeness, ErrorCode, PageRequest, error::MAX_REPLY_DEPTH, http::header,
-    key, list, retry,
+    ApiError, ApiKey, ErrorCode, error::MAX_REPLY_DEPTH, http::header, key, pagination, retry,
 };
-use crate::util::{file, json, text, work::SMALL_BYTES};
+use crate::util::{file, json, text};
 
 const MAX_MESSAGE_BYTES: usize = 600;
 
@@ -24,12 +23,7 @@ pub struct Reply {
     json: Arc<String>,
     /// How long the API lets a shared cache keep it, where it says.
     pub(super) max_age: Option<u64>,
-    rows: Option<usize>,
-    /// Whether nothing in it but the length of `data` can bear on whether a list is whole.
     is_plain: bool,
-    /// For a request with no limit or offset. Working it out goes through the reply again, so it is
-    /// done once.
-    usual_completeness: Option<Completeness>,
 }
 
 impl Reply {
@@ -37,23 +31,15 @@ impl Reply {
         &self.json
     }
 
-    /// The length of `data`, if that is a list.
-    pub fn rows(&self) -> Option<usize> {
-        self.rows
+    /// Whether nothing in it can suggest pagination. Most replies are so, and this saves reading
+    /// them a second time.
+    pub(super) fn is_plain(&self) -> bool {
+        self.is_plain
     }
 
-    /// Of its largest list. A reply without a list is whole.
-    pub fn completeness(&self, asked: PageRequest) -> Completeness {
-        if asked == PageRequest::default()
-            && let Some(known) = self.usual_completeness
-        {
-            return known;
-        }
-        if self.is_plain && (self.rows.is_some() || asked.limit.is_none()) {
-            return asked.judge_by_length(self.rows.unwrap_or(0));
-        }
-        list::largest(list::lists(&self.json))
-            .map_or(Completeness::Whole, |list| list.completeness(asked))
+    #[cfg(test)]
+    pub(super) fn of(json: &str) -> Self {
+        read(200, &HeaderMap::new(), json.into(), None, false).unwrap()
     }
 
     pub fn into_json(self) -> String {
@@ -91,17 +77,11 @@ pub(super) fn read(
     if let Some(failure) = envelope.failure() {
         return Err(failure.into_error(status, headers));
     }
-    let mut reply = Reply {
+    Ok(Reply {
         max_age: max_age(headers),
-        rows: envelope.data_rows(),
         is_plain: envelope.is_plain(),
-        usual_completeness: None,
         json: Arc::new(json.unwrap_or_default()),
-    };
-    if reply.json.len() > SMALL_BYTES {
-        reply.usual_completeness = Some(reply.completeness(PageRequest::default()));
-    }
-    Ok(reply)
+    })
 }
 
 fn not_json(status: u16, headers: &HeaderMap, key: Option<&ApiKey>) -> ApiError {
@@ -238,8 +218,8 @@ struct ReplyEnvelope<'a> {
     error: Option<&'a str>,
     message: Option<&'a str>,
     count: Option<&'a str>,
-    /// Whether another member may speak of paging, or is an object in which one may.
-    has_a_sign: bool,
+    /// Whether it may hold pagination metadata, or a list of a usual page size.
+    may_be_paged: bool,
     /// Its length, if it is a list.
     rows: Option<usize>,
     data: Option<Box<ReplyEnvelope<'a>>>,
@@ -253,23 +233,17 @@ impl<'a> ReplyEnvelope<'a> {
         Some(envelope)
     }
 
-    /// The length of `data`, if that is a list.
-    fn data_rows(&self) -> Option<usize> {
-        self.data.as_ref()?.rows
-    }
-
-    /// Whether nothing but the length of `data` can bear on whether a list is whole.
     fn is_plain(&self) -> bool {
-        let rows = self.data_rows();
+        let rows = self.data.as_ref().and_then(|data| data.rows);
         let count_adds_nothing = match self.count {
             Some(count) => rows.is_some() && count.parse().ok() == rows,
             None => true,
         };
-        let data_has_a_sign = self
+        let data_may_be_paged = self
             .data
             .as_ref()
-            .is_some_and(|data| data.has_a_sign || data.count.is_some());
-        count_adds_nothing && !self.has_a_sign && !data_has_a_sign
+            .is_some_and(|data| data.may_be_paged || data.count.is_some());
+        count_adds_nothing && !self.may_be_paged && !data_may_be_paged
     }
 
     /// What went wrong, if a reply with a good status says that something did.
@@ -314,6 +288,13 @@ impl<'a> ReplyEnvelope<'a> {
     }
 }
 
+/// Whether a member beside `data`, or inside it, is an object or a list of a usual page size.
+fn may_hold_a_page(value: &RawValue) -> bool {
+    let rows = || serde_json::from_str::<Vec<IgnoredAny>>(value.get()).map_or(0, |rows| rows.len());
+    value.get().starts_with('{')
+        || (value.get().starts_with('[') && pagination::is_usual_page_size(rows()))
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum ReplyLevel {
     Top,
@@ -351,23 +332,25 @@ impl<'de> Visitor<'de> for ReplyLevel {
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
         let mut envelope = ReplyEnvelope::default();
         while let Some(member) = map.next_key()? {
-            if matches!(member, Member::Data) && self == Self::Top {
-                envelope.data = Some(Box::new(map.next_value_seed(Self::Data)?));
-                continue;
-            }
-            let value = Some(map.next_value::<&RawValue>()?.get()).filter(|raw| *raw != "null");
-            match member {
-                Member::Success => envelope.success = value,
-                Member::Error => envelope.error = value.filter(|raw| *raw != "false"),
-                Member::Message => envelope.message = value,
-                Member::Count => envelope.count = value,
-                Member::Data => envelope.has_a_sign = true,
-                Member::Other(name) => {
-                    envelope.has_a_sign |=
-                        list::may_be_a_sign(&name) || value.is_some_and(|raw| raw.starts_with('{'));
+            let slot = match member {
+                Member::Success => &mut envelope.success,
+                Member::Error => &mut envelope.error,
+                Member::Message => &mut envelope.message,
+                Member::Count => &mut envelope.count,
+                Member::Data if self == Self::Top => {
+                    envelope.data = Some(Box::new(map.next_value_seed(Self::Data)?));
+                    continue;
                 }
-            }
+                Member::Data | Member::Other(_) => {
+                    let is_a_hint =
+                        matches!(&member, Member::Other(name) if pagination::may_be_a_hint(name));
+                    envelope.may_be_paged |= is_a_hint | may_hold_a_page(map.next_value()?);
+                    continue;
+                }
+            };
+            *slot = Some(map.next_value::<&RawValue>()?.get()).filter(|raw| *raw != "null");
         }
+        envelope.error = envelope.error.filter(|raw| *raw != "false");
         Ok(envelope)
     }
 
@@ -378,6 +361,7 @@ impl<'de> Visitor<'de> for ReplyLevel {
         }
         Ok(ReplyEnvelope {
             rows: Some(rows),
+            may_be_paged: pagination::is_usual_page_size(rows),
             ..ReplyEnvelope::default()
         })
     }

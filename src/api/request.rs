@@ -106,11 +106,13 @@ impl TryFrom<String> for Slug {
     }
 }
 
-/// No `Debug`: the body may hold personal data.
+/// No `Debug`: the parameters may hold personal data.
+#[derive(Clone)]
 pub struct Request {
-    /// The path and query, already encoded.
-    pub(super) target: String,
-    pub(super) body: Option<String>,
+    path: String,
+    /// The body of an action, with its `action`, or else the query.
+    params: Object,
+    is_an_action: bool,
     /// Sent without the key.
     pub(super) public: bool,
     pub(super) cached: bool,
@@ -121,10 +123,11 @@ pub struct Request {
 
 impl Request {
     /// A keyed read.
-    pub fn get(path: &'static str) -> Self {
+    pub fn get(path: &str) -> Self {
         Self {
-            target: path.to_owned(),
-            body: None,
+            path: path.to_owned(),
+            params: Object::new(),
+            is_an_action: false,
             public: false,
             cached: false,
             effect: Effect::Read,
@@ -135,20 +138,13 @@ impl Request {
     /// A list in the public directory. `filters` serializes to a flat object, whose nulls are left
     /// out.
     pub fn directory_list(path: &'static str, filters: &impl Serialize) -> Self {
-        let mut query = url::form_urlencoded::Serializer::new(String::new());
-        if let Ok(Value::Object(filters)) = serde_json::to_value(filters) {
-            for (name, value) in &filters {
-                match value {
-                    Value::Null => continue,
-                    Value::String(text) => query.append_pair(name, text.trim()),
-                    other => query.append_pair(name, &other.to_string()),
-                };
-            }
-        }
-        let query = query.finish();
-        let separator = if query.is_empty() { "" } else { "?" };
+        let mut params = match serde_json::to_value(filters) {
+            Ok(Value::Object(filters)) => filters,
+            _ => Object::new(),
+        };
+        params.retain(|_, value| !value.is_null());
         Self {
-            target: format!("{path}{separator}{query}"),
+            params,
             public: true,
             cached: true,
             ..Self::get(path)
@@ -164,10 +160,9 @@ impl Request {
 
     pub fn directory_record(path: &'static str, slug: &Slug) -> Self {
         Self {
-            target: format!("{path}/{}", slug.0),
             public: true,
             cached: true,
-            ..Self::get(path)
+            ..Self::get(&format!("{path}/{}", slug.0))
         }
     }
 
@@ -182,16 +177,66 @@ impl Request {
     ) -> Self {
         let mut body = Object::from_iter([("action".to_owned(), action.into())]);
         body.extend(params.into_iter().filter(|(name, _)| name != "action"));
-        let body = Value::Object(body);
         let write = (effect != Effect::Read).then(|| AskedWrite {
-            digest: WriteDigest::of(endpoint.path(), &body),
+            digest: WriteDigest::of(endpoint.path(), &Value::Object(body.clone())),
             given_key: idempotency_key,
         });
         Self {
-            body: Some(body.to_string()),
+            params: body,
+            is_an_action: true,
             effect,
             write,
             ..Self::get(endpoint.path())
         }
+    }
+
+    pub(super) fn params(&self) -> &Object {
+        &self.params
+    }
+
+    /// The request for another page of the same list. A null removes a parameter, and the action
+    /// cannot be changed. It is a new request, so it does not share the caller's idempotency key.
+    pub(super) fn with_params(&self, changes: Object) -> Self {
+        let mut request = self.clone();
+        for (name, value) in changes.into_iter().filter(|(name, _)| name != "action") {
+            if value.is_null() {
+                request.params.shift_remove(&name);
+            } else {
+                request.params.insert(name, value);
+            }
+        }
+        if let Some(write) = &mut request.write {
+            request.params.shift_remove("idempotency_key");
+            write.digest = WriteDigest::of(&self.path, &Value::Object(request.params.clone()));
+            write.given_key = None;
+        }
+        request
+    }
+
+    pub(super) fn with_param(&self, name: &str, value: impl Into<Value>) -> Self {
+        self.with_params(Object::from_iter([(name.to_owned(), value.into())]))
+    }
+
+    pub(super) fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// Already encoded. `None` if there is none.
+    pub(super) fn query(&self) -> Option<String> {
+        if self.is_an_action || self.params.is_empty() {
+            return None;
+        }
+        let mut query = url::form_urlencoded::Serializer::new(String::new());
+        for (name, value) in &self.params {
+            match value {
+                Value::String(text) => query.append_pair(name, text.trim()),
+                other => query.append_pair(name, &other.to_string()),
+            };
+        }
+        Some(query.finish())
+    }
+
+    pub(super) fn body(&self) -> Option<String> {
+        serde_json::to_string(self.is_an_action.then_some(&self.params)?).ok()
     }
 }

@@ -4,9 +4,13 @@
 use std::sync::Arc;
 
 use serde::Deserialize;
+use serde_json::value::RawValue;
 
 use crate::{
-    api::{PageRequest, Slug},
+    api::{
+        Slug,
+        pagination::{DocumentedPaging, DocumentedParameter},
+    },
     util::{json, text},
 };
 
@@ -36,14 +40,17 @@ impl Directory {
         }
     }
 
-    /// What a request for [`Self::page_size`] rows asks. Casinos can be asked for the next page, so
-    /// we make sure of their end. Programs cannot, so the documented size is trusted.
-    pub fn largest_page(self, offset: usize) -> PageRequest {
-        PageRequest {
-            offset,
-            limit: Some(self.page_size() as usize),
-            has_hidden_limit: self == Self::Casinos,
-        }
+    /// Casinos take `limit` and `offset`, and programs only `limit`.
+    pub fn paging(self) -> Arc<DocumentedPaging> {
+        let size = DocumentedParameter {
+            max: Some(self.page_size() as usize),
+            ..DocumentedParameter::named("limit")
+        };
+        Arc::new(DocumentedPaging {
+            size: Some(size),
+            offset: (self == Self::Casinos).then(|| DocumentedParameter::named("offset")),
+            ..DocumentedPaging::none()
+        })
     }
 }
 
@@ -74,6 +81,16 @@ struct DirectoryRow {
     city: Option<String>,
     region: Option<String>,
     state: Option<String>,
+}
+
+/// The rows of a reply from either directory. It fails if they are not at `data`.
+pub fn rows_in(reply: &str) -> Result<Vec<&RawValue>, serde_json::Error> {
+    #[derive(Deserialize)]
+    struct DirectoryReply<'a> {
+        #[serde(borrow)]
+        data: Vec<&'a RawValue>,
+    }
+    serde_json::from_str(reply).map(|reply: DirectoryReply| reply.data)
 }
 
 /// Without the members that make it long. A record's own tool gives those.

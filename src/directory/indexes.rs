@@ -1,5 +1,7 @@
-//! Takes a [`Directory`], and gives its index, which all callers share. Each index is built on
-//! first need, without a key, and concurrent callers wait for the same build.
+//! Builds and shares the name index of each directory.
+//!
+//! An index is built on first need, without a key, and concurrent callers wait for the same build.
+//! It is built again when it expires. If that fails, the last good index stays in use.
 
 use std::{
     sync::{Arc, Mutex},
@@ -10,15 +12,19 @@ use futures_util::{
     FutureExt,
     future::{BoxFuture, Shared},
 };
-use serde_json::value::RawValue;
 use tokio::time::Instant;
 
 use super::{
-    CasinoFilters, Directory, LookupError, Page, all_casinos, candidate::Candidate,
-    casinos_request, index::NameIndex,
+    Directory,
+    candidate::{Candidate, rows_in},
+    index::NameIndex,
 };
 use crate::{
-    api::{CallState, Client, Completeness, Request, key::NoKey},
+    api::{
+        CallState, Client, Request,
+        key::NoKey,
+        pagination::{Paginator, Partial},
+    },
     util::{
         lock,
         work::{self, Work},
@@ -27,25 +33,40 @@ use crate::{
 
 /// The build has its own time, so that one caller's hurry costs the others nothing.
 const BUILD_TIMEOUT: Duration = Duration::from_secs(30);
-/// A partial index is tried again after this long.
-const PARTIAL_TTL: Duration = Duration::from_secs(20);
-/// Indexing a name takes about as long as other work on this much JSON.
-const BYTES_A_NAME: usize = 200;
+/// After a build that failed or was partial, another is tried this soon.
+const RETRY_AFTER: Duration = Duration::from_secs(20);
+/// Bounds the index's memory. Past this many rows it is partial.
+const MAX_ROWS: usize = 25_000;
 
+#[derive(Default)]
 pub struct Built {
     pub index: NameIndex,
     /// Whether it holds the whole directory.
     pub is_whole: bool,
+}
+
+/// The index to use after a build, and until when.
+#[derive(Clone)]
+struct Current {
+    built: Arc<Built>,
     expires: Instant,
 }
 
-type Build = Shared<BoxFuture<'static, Option<Arc<Built>>>>;
+type Build = Shared<BoxFuture<'static, Option<Current>>>;
+
+#[derive(Default)]
+struct Slot {
+    /// The latest build, which may still be running.
+    build: Option<Build>,
+    /// What was in use before it.
+    previous: Option<Arc<Built>>,
+}
 
 pub struct Indexes {
     api: Arc<Client>,
     ttl: Duration,
-    casinos: Mutex<Option<Build>>,
-    programs: Mutex<Option<Build>>,
+    casinos: Mutex<Slot>,
+    programs: Mutex<Slot>,
 }
 
 impl Indexes {
@@ -62,7 +83,7 @@ impl Indexes {
         &self.api
     }
 
-    fn slot(&self, directory: Directory) -> &Mutex<Option<Build>> {
+    fn slot(&self, directory: Directory) -> &Mutex<Slot> {
         match directory {
             Directory::Casinos => &self.casinos,
             Directory::Programs => &self.programs,
@@ -71,91 +92,83 @@ impl Indexes {
 
     /// The index, if it is there and fresh.
     pub(super) fn warm(&self, directory: Directory) -> Option<Arc<Built>> {
-        let built = lock(self.slot(directory)).clone()?.now_or_never()??;
-        (built.expires > Instant::now()).then_some(built)
+        let current = lock(self.slot(directory)).build.clone()?.now_or_never()??;
+        (current.expires > Instant::now()).then_some(current.built)
     }
 
-    /// The index, unless building it takes longer than `patience`. The build goes on for later
-    /// callers.
+    /// The index. If building it takes longer than `patience`, this gives the previous one, and the
+    /// build goes on for later callers.
     pub(super) async fn get(&self, directory: Directory, patience: Duration) -> Option<Arc<Built>> {
-        let build = {
+        let (build, previous) = {
             let mut slot = lock(self.slot(directory));
-            slot.take_if(|build| is_stale(build));
+            match slot.build.clone().and_then(FutureExt::now_or_never) {
+                Some(Some(current)) if current.expires > Instant::now() => {
+                    return Some(current.built);
+                }
+                Some(Some(expired)) => {
+                    slot.previous = Some(expired.built);
+                    slot.build = None;
+                }
+                // The build panicked.
+                Some(None) => slot.build = None,
+                None => {}
+            }
+            let previous = slot.previous.clone();
             let start = || {
-                tokio::spawn(build(self.api.clone(), directory, self.ttl))
-                    .map(|built| built.ok().flatten())
-                    .boxed()
-                    .shared()
+                let refresh = refresh(self.api.clone(), directory, self.ttl, previous.clone());
+                tokio::spawn(refresh).map(Result::ok).boxed().shared()
             };
-            slot.get_or_insert_with(start).clone()
+            (slot.build.get_or_insert_with(start).clone(), previous)
         };
-        tokio::time::timeout(patience, build).await.ok()?
+        let current = tokio::time::timeout(patience, build).await.ok().flatten();
+        current.map(|current| current.built).or(previous)
     }
 }
 
-/// Whether it has ended without an index, or with one that has expired. A running build is not
-/// stale.
-fn is_stale(build: &Build) -> bool {
-    match build.clone().now_or_never() {
-        None => false,
-        Some(None) => true,
-        Some(Some(built)) => built.expires <= Instant::now(),
+/// Builds the index anew. If the API fails or sends nothing, `previous` is kept unless it has fewer
+/// records still.
+async fn refresh(
+    api: Arc<Client>,
+    directory: Directory,
+    ttl: Duration,
+    previous: Option<Arc<Built>>,
+) -> Current {
+    let (built, has_failed) = build(&api, directory)
+        .await
+        .unwrap_or((Built::default(), true));
+    let records = built.index.records.len();
+    let kept = previous.filter(|previous| {
+        (has_failed || records == 0) && previous.index.records.len() >= records.max(1)
+    });
+    let is_good = built.is_whole && kept.is_none();
+    Current {
+        built: kept.unwrap_or_else(|| Arc::new(built)),
+        expires: Instant::now() + if is_good { ttl } else { ttl.min(RETRY_AFTER) },
     }
 }
 
-/// Indexes as many rows as can be fetched. A failed request gives a partial index.
-async fn build(api: Arc<Client>, directory: Directory, ttl: Duration) -> Option<Arc<Built>> {
+/// Indexes as many rows as can be fetched, and says whether a failure cut that short. `None` if not
+/// even the first page could be read.
+async fn build(api: &Client, directory: Directory) -> Option<(Built, bool)> {
     let call = CallState::new(Err(NoKey::Missing), BUILD_TIMEOUT).without_retries();
-    let mut candidates = Vec::new();
-    let take = |row: &RawValue| candidates.push(Candidate::of_row(directory, row.get()));
-    let is_whole = match directory {
-        Directory::Casinos => fetch_casinos(&api, &call, take).await,
-        Directory::Programs => fetch_programs(&api, &call, take).await,
-    };
-    // A row that cannot be read may be the very one that is wanted.
-    let is_whole = is_whole.unwrap_or(false) && candidates.iter().all(Option::is_some);
-    let bytes = candidates.len() * BYTES_A_NAME;
-    let index = work::run(Work::Pass(bytes), |_| {
-        NameIndex::of(candidates.into_iter().flatten())
-    })
-    .await;
-    Some(Arc::new(Built {
-        index,
-        is_whole,
-        expires: Instant::now() + if is_whole { ttl } else { ttl.min(PARTIAL_TTL) },
-    }))
-}
-
-/// Hands `take` each casino, and says whether that was all of them.
-async fn fetch_casinos(
-    api: &Client,
-    call: &CallState,
-    take: impl FnMut(&RawValue),
-) -> Result<bool, LookupError> {
     // The pages bypass the cache of replies, or the index could be twice its age.
-    let request_for = |offset| {
-        let filters = CasinoFilters {
-            limit: Some(Directory::Casinos.page_size()),
-            offset,
-            ..CasinoFilters::default()
-        };
-        casinos_request(&filters).uncached()
-    };
-    all_casinos(api, call, request_for, take).await
-}
-
-/// Hands `take` each program of the API's only page, and says whether that was all of them.
-async fn fetch_programs(
-    api: &Client,
-    call: &CallState,
-    mut take: impl FnMut(&RawValue),
-) -> Result<bool, LookupError> {
-    let directory = Directory::Programs;
-    let query = serde_json::json!({ "limit": directory.page_size() });
+    let query = serde_json::json!({ "limit": MAX_ROWS });
     let request = Request::directory_list(directory.path(), &query).uncached();
-    let reply = api.send(&request, call).await?;
-    for row in Page::of(&reply)?.rows {
-        take(row);
-    }
-    Ok(reply.completeness(directory.largest_page(0)) == Completeness::Whole)
+    let paginator = Paginator::new(api, &call, directory.paging());
+    let all = paginator.all(&request).await.ok()?;
+    work::run(Work::Pass(all.json.len()), move |_| {
+        let rows = rows_in(&all.json).ok()?;
+        let candidates = rows
+            .iter()
+            .map(|row| Candidate::of_row(directory, row.get()));
+        let candidates: Vec<_> = candidates.collect();
+        let partial = all.coverage.partial();
+        let built = Built {
+            // A row that cannot be read may be the very one that is wanted.
+            is_whole: partial.is_none() && candidates.iter().all(Option::is_some),
+            index: NameIndex::of(candidates.into_iter().flatten()),
+        };
+        Some((built, partial.is_some_and(Partial::is_transient)))
+    })
+    .await
 }

@@ -7,25 +7,31 @@ use indexmap::IndexSet;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::{Directory, RecordFinder, candidate::Candidate, index::NameIndex, matching::Match};
+use super::{
+    Directory, RecordFinder,
+    candidate::{Candidate, rows_in},
+    index::NameIndex,
+    matching::Match,
+};
 use crate::{
-    api::{Completeness, Slug},
+    api::{
+        Slug,
+        pagination::{AllRows, Coverage},
+    },
     util::{json, names, text},
 };
-
-/// The most rows that are held in order to filter or total them here.
-const MAX_HELD_BYTES: usize = 10 << 20;
 
 /// The records that a name fits, or else those that are only near it.
 #[derive(Default)]
 pub struct Similar {
     fitting: Vec<Candidate>,
     near: Vec<Candidate>,
+    /// The index lacks part of the directory, so there may be others.
+    is_incomplete: bool,
 }
 
 impl RecordFinder<'_> {
-    /// Empty if one of `rows` has exactly that name, as it then needs no index, or if the index
-    /// cannot be had in time.
+    /// Empty if one of `rows` has exactly that name, as it then needs no index.
     pub async fn similar(&self, directory: Directory, name: &str, rows: &[&RawValue]) -> Similar {
         let found: Vec<_> = rows
             .iter()
@@ -39,23 +45,18 @@ impl RecordFinder<'_> {
         {
             return Similar::default();
         }
-        let Some(built) = self.index(directory).await else {
-            return Similar::default();
+        let built = self.index(directory).await.unwrap_or_default();
+        let mut similar = Similar {
+            is_incomplete: !built.is_whole,
+            ..Similar::default()
         };
         match built.index.find_answers(name) {
-            Match::None(near) => Similar {
-                near,
-                ..Similar::default()
-            },
-            fitting => {
-                let mut fitting = fitting.into_candidates();
-                fitting.retain(|candidate| found.iter().all(|row| row.slug != candidate.slug));
-                Similar {
-                    fitting,
-                    ..Similar::default()
-                }
-            }
+            Match::None(near) => similar.near = near,
+            fitting => similar.fitting = fitting.into_candidates(),
         }
+        let is_new = |candidate: &Candidate| found.iter().all(|row| row.slug != candidate.slug);
+        similar.fitting.retain(is_new);
+        similar
     }
 }
 
@@ -65,8 +66,9 @@ impl Similar {
         !self.fitting.is_empty()
     }
 
-    pub fn has_near_ones(&self) -> bool {
-        !self.near.is_empty()
+    /// Whether it has anything to say of a search that found nothing.
+    pub fn explains_a_miss(&self) -> bool {
+        !self.near.is_empty() || self.is_incomplete
     }
 }
 
@@ -112,30 +114,21 @@ impl Facts {
 pub struct Listing {
     pub rows: Vec<Arc<str>>,
     /// Of what the API gave.
-    pub completeness: Completeness,
+    pub coverage: Coverage,
     /// How rows came to be in it, or why there are none.
     pub notes: Vec<String>,
-    bytes: usize,
 }
 
 impl Listing {
-    pub fn new() -> Self {
-        Self {
-            rows: Vec::new(),
-            completeness: Completeness::Whole,
+    pub fn of(all: AllRows) -> Result<Self, serde_json::Error> {
+        Ok(Self {
+            rows: rows_in(&all.json)?
+                .iter()
+                .map(|row| row.get().into())
+                .collect(),
+            coverage: all.coverage,
             notes: Vec::new(),
-            bytes: 0,
-        }
-    }
-
-    /// Past [`MAX_HELD_BYTES`] the row is dropped, and the list is no longer known to be whole.
-    pub fn push(&mut self, row: &RawValue) {
-        self.bytes += row.get().len();
-        if self.bytes <= MAX_HELD_BYTES {
-            self.rows.push(row.get().into());
-        } else {
-            self.completeness = Completeness::Unsure;
-        }
+        })
     }
 
     /// Adds the records that `name` fits and `is_allowed` lets through. With no row to show, it
@@ -172,6 +165,12 @@ impl Listing {
             .take(5)
             .map(Candidate::label)
             .collect();
+        if self.rows.is_empty() && similar.is_incomplete {
+            self.notes.push(format!(
+                "This search is incomplete: only part of the directory could be checked for names \
+                 like {name}. Try again in a minute, or check the spelling."
+            ));
+        }
         if self.rows.is_empty() && !nearest.is_empty() {
             self.notes.push(format!(
                 "Nothing matches {name} as asked. The nearest are: {}.",
@@ -185,8 +184,8 @@ impl Listing {
     pub fn narrow(&mut self, attribute: Attribute, wanted: &str) {
         let all = std::mem::take(&mut self.rows);
         // The API's total is of the rows before this.
-        if self.completeness != Completeness::Whole {
-            self.completeness = Completeness::Unsure;
+        if let Coverage::Partial(partial) = &mut self.coverage {
+            partial.total = None;
         }
         let values: IndexSet<_> = all
             .iter()

@@ -7,11 +7,14 @@ use std::sync::Arc;
 use futures_util::future::join_all;
 
 use super::{
-    Directory, Indexes, LookupError, Page, State, Wanted, candidate::Candidate, index::NameIndex,
-    indexes::Built, matching::Match,
+    Directory, Indexes, LookupError, State, Wanted,
+    candidate::{Candidate, rows_in},
+    index::NameIndex,
+    indexes::Built,
+    matching::Match,
 };
 use crate::{
-    api::{self, CallState, Completeness, ErrorCode, Reply, Request, Slug},
+    api::{self, CallState, ErrorCode, Reply, Request, Slug, pagination::Paginator},
     util::{json, names::is_filler},
 };
 
@@ -257,11 +260,13 @@ impl RecordFinder<'_> {
             &serde_json::json!({name: text, "state": state, "limit": limit}),
         );
         let reply = self.indexes.api().send(&request, self.call).await?;
-        let page = Page::of(&reply)?;
-        let is_partial = reply.completeness(directory.largest_page(0)) != Completeness::Whole;
+        let paginator = Paginator::new(self.indexes.api(), self.call, directory.paging());
+        let rows = rows_in(reply.json())?.into_iter();
         Ok(Searched {
-            rows: page.candidates(directory).collect(),
-            is_partial,
+            rows: rows
+                .filter_map(|row| Candidate::of_row(directory, row.get()))
+                .collect(),
+            is_partial: !paginator.is_last_page(&request, &reply).await,
         })
     }
 

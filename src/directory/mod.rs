@@ -1,7 +1,7 @@
 //! The public directory of casinos and programs: a typed name, slug or id goes in, and the API's
 //! record or a [`LookupError`] with the candidates comes out.
 //!
-//! `pages` fetches the rows, `index` and `indexes` index them, and `tally` and `matching` rank them
+//! `indexes` fetches the rows, `index` indexes them, and `tally` and `matching` rank them
 //! against a name. `lookup`, `program`, `listing` and `suggest` put those together for a call.
 
 mod candidate;
@@ -11,18 +11,16 @@ mod indexes;
 mod listing;
 mod lookup;
 mod matching;
-mod pages;
 mod program;
 mod state;
 mod suggest;
 mod tally;
 mod wanted;
 
-pub use candidate::Directory;
+pub use candidate::{Directory, rows_in};
 pub use failure::LookupError;
 pub use indexes::Indexes;
 pub use listing::{Attribute, Listing, Similar};
 pub use lookup::{FoundRecord, RecordFinder};
-pub use pages::{CasinoFilters, Page, all_casinos, casinos_request};
 pub use state::State;
 pub use wanted::Wanted;

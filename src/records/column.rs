@@ -242,7 +242,12 @@ impl<'a> Columns<'a> {
         }
         let (path, missing) = (&self.table.path, missing.join(" or "));
         Err(QueryRefusal(format!(
-            "no row of `{path}` has {missing}. {}",
+            "no row {} `{path}` has {missing}. {}",
+            if self.table.is_partial {
+                "that was read of the partial list"
+            } else {
+                "of"
+            },
             describe_fields(self.table)
         )))
     }

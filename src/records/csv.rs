@@ -12,7 +12,7 @@ use serde_json::value::{RawValue, to_raw_value};
 
 use super::{QueryRefusal, totals::Measure, value};
 use crate::{
-    api::list,
+    api::pagination::{self, ReplyList},
     util::{json, text},
 };
 
@@ -31,10 +31,10 @@ pub struct Sheet {
 type ColumnPath = Vec<String>;
 
 impl Sheet {
-    /// The rows of its largest table. Without one, its `data` is one row, in which each list is a
+    /// The rows of its main table. Without one, its `data` is one row, in which each list is a
     /// cell.
     pub fn of_reply(reply: &str) -> Self {
-        let is_a_table = |list: &list::ReplyList| {
+        let is_a_table = |list: &ReplyList| {
             list.path == "data" || list.rows().iter().any(|row| row.get().starts_with('{'))
         };
         let members: json::Members = serde_json::from_str(reply).unwrap_or_default();
@@ -42,9 +42,12 @@ impl Sheet {
             .get("data")
             .copied()
             .or(serde_json::from_str(reply).ok());
-        let tables = list::lists(reply).into_iter().filter(is_a_table).collect();
+        let tables = pagination::lists(reply)
+            .into_iter()
+            .filter(is_a_table)
+            .collect();
         let mut content = data.map(fields_with_content).unwrap_or_default();
-        let Some(table) = list::largest(tables) else {
+        let Some(table) = pagination::main_list(tables) else {
             let rows = match data {
                 Some(row) if !content.is_empty() => vec![row.to_owned()],
                 _ => Vec::new(),
@@ -55,6 +58,7 @@ impl Sheet {
             };
         };
         content.retain(|path| table.path != *path && table.path != format!("data.{path}"));
+        content.retain(|path| path != "success" && !table.is_described_by(path));
         let mut cautions = Vec::new();
         if !content.is_empty() {
             cautions.push(format!(

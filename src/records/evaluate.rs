@@ -299,14 +299,20 @@ impl<'p, 'a> Pass<'p, 'a> {
         if self.totals.count > 0 {
             return None;
         }
+        let no_row = columns.table.no_row();
         if columns.table.rows().is_empty() {
-            return Some("The list has no rows.".to_owned());
+            let why = if columns.table.is_partial {
+                "No rows were read."
+            } else {
+                "The list has no rows."
+            };
+            return Some(why.to_owned());
         }
         let mut sentences = Vec::new();
         for (test, _) in tests.clone().filter(|(_, score)| score.held == 0).take(3) {
             let contents = columns.profile(test.column).contents(test.first_value());
             sentences.push(format!(
-                "No row has {}. That field holds {contents}.",
+                "{no_row} has {}. That field holds {contents}.",
                 test.describe()
             ));
         }
@@ -315,7 +321,7 @@ impl<'p, 'a> Pass<'p, 'a> {
                 .map(|(test, score)| format!("{} in {}", test.describe(), score.held))
                 .collect();
             sentences.push(format!(
-                "No row meets all the conditions, though each holds in some rows: {}.",
+                "{no_row} meets all the conditions, though each holds in some rows: {}.",
                 each.join("; ")
             ));
         }
@@ -335,7 +341,8 @@ impl<'p, 'a> Pass<'p, 'a> {
                 let name = test.name;
                 let contents = profile.contents(&values);
                 notes.push(format!(
-                    "No row has {values} as `{name}`. That field holds {contents}."
+                    "{} has {values} as `{name}`. That field holds {contents}.",
+                    plan.columns.table.no_row()
                 ));
             }
             notes.extend(test.doubt(profile));

@@ -14,7 +14,7 @@ pub struct QueryRefusal(pub(super) String);
 
 #[derive(Default, Deserialize, JsonSchema)]
 pub struct Query {
-    /// Which list, such as data.forms; by default the largest. For a list inside rows, such as data.sessions, the outer row's fields are parent.FIELD.
+    /// Which list, such as data.forms; by default the main one. For a list inside rows, such as data.sessions, the outer row's fields are parent.FIELD.
     pub path: Option<String>,
     /// All must hold.
     #[schemars(length(max = 16))]

@@ -22,7 +22,7 @@ pub struct QueryReport<'a> {
     #[serde(skip_serializing_if = "is_zero")]
     pub rows_not_comparable: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub partial: Option<&'static str>,
+    pub partial: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub no_match: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use super::QueryRefusal;
 use crate::{
-    api::list::{self, ReplyList},
+    api::pagination,
     util::{
         json::{self, Members},
         text,
@@ -21,8 +21,8 @@ pub const PARENT: &str = "parent.";
 
 pub struct Table<'a> {
     pub path: String,
-    /// The reply's own list, which may hold the table's rows inside its own.
-    pub outer_list: ReplyList<'a>,
+    /// The API has rows that are not here, so nothing can be said of all rows.
+    pub(super) is_partial: bool,
     /// The table's rows, then the rows that they lie inside, and so on outwards.
     pub(super) levels: Vec<Level<'a>>,
     /// Outer rows that had something other than a list where the path leads.
@@ -42,28 +42,19 @@ pub(super) struct Level<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// Without a path, the largest list is the table.
-    pub fn in_reply(reply: &'a str, path: Option<&str>) -> Result<Self, QueryRefusal> {
-        let mut lists = list::lists(reply);
+    /// Without a path, the reply's main list is the table.
+    pub fn in_reply(
+        reply: &'a str,
+        path: Option<&str>,
+        is_partial: bool,
+    ) -> Result<Self, QueryRefusal> {
+        let lists = pagination::lists(reply);
         let known: Vec<_> = lists
             .iter()
             .take(20)
             .map(|list| text::clip(&list.path, 80))
             .collect();
-        let path = path
-            .unwrap_or_default()
-            .trim()
-            .replace("[]", "")
-            .replace("[*]", "");
-        let named = lists
-            .iter()
-            .enumerate()
-            .filter_map(|(index, list)| Some((index, beyond(&list.path, &path)?)));
-        let (outer_list, inner_path) = match named.min_by_key(|(_, inner_path)| inner_path.len()) {
-            Some((index, inner_path)) => (Some(lists.swap_remove(index)), inner_path),
-            None => (list::largest(lists), path.as_str()),
-        };
-        let outer_list = outer_list.ok_or(QueryRefusal(
+        let (outer_list, inner_path) = pagination::select_list(lists, path).ok_or(QueryRefusal(
             "that tool's result has no list of rows. Call the tool itself".to_owned(),
         ))?;
         let levels = vec![Level {
@@ -72,14 +63,15 @@ impl<'a> Table<'a> {
         }];
         let mut table = Self {
             path: outer_list.path.clone(),
-            outer_list,
+            is_partial,
             levels,
             rows_without_a_list: 0,
             stop: Stop::default(),
         };
         // With no outer row to look in, a path that starts rightly is taken on trust.
-        let is_trusted = table.rows().is_empty() && inner_path != path;
-        if !inner_path.is_empty() && !is_trusted && !table.go_inside(inner_path) {
+        let is_trusted =
+            table.rows().is_empty() && outer_list.is_named_by(path.unwrap_or_default());
+        if !inner_path.is_empty() && !is_trusted && !table.go_inside(&inner_path) {
             let inner = table
                 .inner_lists()
                 .into_iter()
@@ -96,6 +88,15 @@ impl<'a> Table<'a> {
     /// Lets a query of it end early, with a refusal in place of a figure.
     pub fn until(self, stop: Stop) -> Self {
         Self { stop, ..self }
+    }
+
+    /// The subject of a sentence about what the rows lack.
+    pub(super) fn no_row(&self) -> &'static str {
+        if self.is_partial {
+            "None of the rows that were read"
+        } else {
+            "No row"
+        }
     }
 
     pub fn rows(&self) -> &[&'a RawValue] {
@@ -197,16 +198,6 @@ impl Level<'_> {
         });
         names.contains(&text::stable_hash(name))
     }
-}
-
-/// What `path` says past the list's own path, if it starts with that. The leading `data.` may be
-/// left out.
-fn beyond<'p>(list_path: &str, path: &'p str) -> Option<&'p str> {
-    let after = |start: &str| match path.strip_prefix(start)? {
-        "" => Some(""),
-        rest => rest.strip_prefix('.'),
-    };
-    after(list_path).or_else(|| after(list_path.strip_prefix("data.")?))
 }
 
 /// Calls `visit` with each member's dotted name and value, also for the members of objects inside

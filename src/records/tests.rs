@@ -10,7 +10,8 @@ use super::*;
 fn ask(rows: &Value, query: Value) -> Result<Value, String> {
     let reply = json!({"data": rows}).to_string();
     let query: Query = serde_json::from_value(query).map_err(|error| error.to_string())?;
-    let table = Table::in_reply(&reply, query.path.as_deref()).map_err(|refusal| refusal.0)?;
+    let table =
+        Table::in_reply(&reply, query.path.as_deref(), false).map_err(|refusal| refusal.0)?;
     let report = evaluate(
         &table,
         &query,

@@ -19,7 +19,7 @@ use super::{
     state::{Context, KeyTrouble, McpResult, Server, has_no_handshake, result_meta},
 };
 use crate::{
-    api::{self, CallState, key::NoKey},
+    api::{self, CallState, Progress, key::NoKey},
     tools::{Limits, Output, ToolError},
 };
 
@@ -68,7 +68,7 @@ impl Server {
         } else {
             None
         };
-        let (announce, waits) = token.as_ref().map(|_| mpsc::unbounded_channel()).unzip();
+        let (reporter, reports) = token.as_ref().map(|_| mpsc::unbounded_channel()).unzip();
         // Over HTTP, older revisions name the client only in `initialize`, and cancel by a message
         // that any replica may get.
         let knows_the_client = self.0.sole_caller.is_some() || has_no_handshake(context);
@@ -81,7 +81,7 @@ impl Server {
         }
         let call = Arc::new(
             CallState::new(caller.credential.clone(), services.timeout)
-                .announcing_waits(announce)
+                .reporting_progress(reporter)
                 .cancellable(knows_the_client),
         );
         let _in_flight = self.0.metrics.as_ref().map(|metrics| metrics.in_flight());
@@ -93,11 +93,11 @@ impl Server {
             }
         });
         let mut running = pin!(services.call(name, arguments, limits, &call, interrupt));
-        let outcome = match token.zip(waits) {
+        let outcome = match token.zip(reports) {
             None => running.await,
-            Some((token, waits)) => tokio::select! {
+            Some((token, reports)) => tokio::select! {
                 outcome = &mut running => outcome,
-                never = Box::pin(report_progress(context, token, waits)) => match never {},
+                never = Box::pin(report_progress(context, token, reports)) => match never {},
             },
         };
         // A write in doubt must reach the model with its idempotency key, so it stays a tool error.
@@ -169,19 +169,33 @@ fn key_trouble(error: &ToolError) -> Option<KeyTrouble> {
 async fn report_progress(
     context: &Context,
     token: ProgressToken,
-    mut waits: mpsc::UnboundedReceiver<Duration>,
+    mut reports: mpsc::UnboundedReceiver<Progress>,
 ) -> std::convert::Infallible {
     let mut sent = 0.0;
     loop {
         let message = tokio::select! {
-            Some(wait) = waits.recv() => {
-                format!("Waiting {:.0} s before asking LoyaltyVIP again", wait.as_secs_f64())
-            }
+            Some(progress) = reports.recv() => describe(&progress),
             () = tokio::time::sleep(PROGRESS_INTERVAL) => "Still waiting for LoyaltyVIP".to_owned(),
         };
         sent += 1.0;
         let progress = ProgressNotificationParam::new(token.clone(), sent).with_message(message);
         // A caller that has gone cancels the call by itself.
         let _ = context.peer.notify_progress(progress).await;
+    }
+}
+
+fn describe(progress: &Progress) -> String {
+    match progress {
+        Progress::Waiting(wait) => {
+            format!(
+                "Waiting {:.0} s before asking LoyaltyVIP again",
+                wait.as_secs_f64()
+            )
+        }
+        Progress::Fetched {
+            rows,
+            total: Some(total),
+        } => format!("Read {rows} of {total} rows"),
+        Progress::Fetched { rows, total: None } => format!("Read {rows} rows"),
     }
 }

@@ -9,17 +9,16 @@ use super::{
     arguments::{self, Common},
     filter::Hidden,
     help,
-    paging::{More, Paging},
     run::{Answer, Running},
     tool::{IDEMPOTENCY_KEY, OFFSET, PARAMS, Runs},
 };
 use crate::{
-    api::{self, Effect, Endpoint, ErrorCode, PageRequest, Reply, Request, Scope},
+    api::{self, Effect, Endpoint, ErrorCode, Request},
     schema::{
         CommonArgument,
         read::{self, Misfit},
     },
-    util::{json::Object, text, work::Work},
+    util::{json::Object, text},
 };
 
 #[derive(Deserialize, JsonSchema)]
@@ -36,8 +35,7 @@ pub async fn run_named(
     action: &str,
     own: Object,
 ) -> Result<Answer, ToolError> {
-    let tool = run.tool();
-    send(run, endpoint, action, own, tool.effect, tool.scope).await
+    send(run, endpoint, action, own, Some(run.tool())).await
 }
 
 /// Runs a generic tool. A known action keeps its own effect and toolset here, so this is no way
@@ -64,7 +62,7 @@ pub async fn run_any(run: ToolRun, endpoint: Endpoint, own: Object) -> Result<An
         catalog = Box::pin(run.catalog().refreshed()).await;
         known = catalog.action(endpoint, action.trim());
     }
-    let (action, effect, scope) = match known {
+    let (action, tool) = match known {
         Some((action, tool)) => {
             filter
                 .check(tool, tool.effect)
@@ -72,13 +70,14 @@ pub async fn run_any(run: ToolRun, endpoint: Endpoint, own: Object) -> Result<An
             if filter.compact && tool.is_learned() {
                 return run_as(&run, tool).await;
             }
-            (action, tool.effect, tool.scope)
+            (action, Some(tool))
         }
         None if filter.read_only => {
             return Err(ToolError::HiddenAction(action, Hidden::ReadOnly));
         }
-        None => (action.trim(), Effect::Write, run.tool().scope),
+        None => (action.trim(), None),
     };
+    let effect = tool.map_or(Effect::Write, |tool| tool.effect);
     if run.is_for_a_query() && !effect.is_shown_as_read() {
         return Err(ToolError::NotForQueries(action.to_owned()));
     }
@@ -88,7 +87,7 @@ pub async fn run_any(run: ToolRun, endpoint: Endpoint, own: Object) -> Result<An
              If the action has an offset of its own, put it in `params`"
         )));
     }
-    send(&run, endpoint, action, Object::new(), effect, scope).await
+    send(&run, endpoint, action, Object::new(), tool).await
 }
 
 /// Runs `read_action`. Before it refuses a name, it waits for a cached document's refresh.
@@ -166,7 +165,8 @@ async fn run_as(run: &ToolRun, tool: &Tool) -> Result<Answer, ToolError> {
     } = &*run.0;
     let given = arguments_for(tool, common)?;
     let (inner, own) =
-        Box::pin(services.prepare(&tool.name, given.into(), *limits, call, *purpose)).await?;
+        Box::pin(services.prepare(&tool.name, given.into(), *limits, call, purpose.clone()))
+            .await?;
     let mut answer = services.dispatch(&inner, own).await?;
     if tool.gives_help() && !run.tool().gives_help() {
         answer
@@ -214,16 +214,17 @@ fn arguments_for(tool: &Tool, common: &Common) -> Result<Object, Misfit> {
     Ok(given)
 }
 
-/// Sends the action, with `params` merged into `body`.
+/// Sends the action, with `params` merged into `body`. `tool` is the action's own, if it is known.
 async fn send(
     run: &ToolRun,
     endpoint: Endpoint,
     action: &str,
     mut body: Object,
-    effect: Effect,
-    scope: Option<Scope>,
+    tool: Option<&Tool>,
 ) -> Result<Answer, ToolError> {
     let common = run.common();
+    let effect = tool.map_or(Effect::Write, |tool| tool.effect);
+    let scope = tool.unwrap_or(run.tool()).scope;
     if common
         .params
         .get("action")
@@ -234,14 +235,24 @@ async fn send(
                 .into(),
         ));
     }
-    for (name, value) in common.params.clone() {
+    let mut params = common.params.clone();
+    // `offset` counts from the list's first row, so one that continues a page replaces that page's.
+    if let Some(earlier) = params.get(OFFSET).and_then(read::count)
+        && common.offset > 0
+        && effect.is_shown_as_read()
+    {
+        if common.offset < earlier {
+            return Err(Misfit::Twice {
+                field: OFFSET.to_owned(),
+            }
+            .into());
+        } else if body.contains_key(OFFSET) {
+            params.shift_remove(OFFSET);
+        }
+    }
+    for (name, value) in params {
         read::insert_once(&mut body, name, value).map_err(|field| Misfit::Twice { field })?;
     }
-    let asked = PageRequest {
-        offset: common.offset,
-        limit: body.get("limit").and_then(read::count),
-        has_hidden_limit: false,
-    };
     let request = Request::action(
         endpoint,
         action,
@@ -249,8 +260,12 @@ async fn send(
         effect,
         common.idempotency_key.clone(),
     );
-    let reply = match run.send(&request).await {
-        Ok(reply) => reply,
+    let outcome = match tool.filter(|_| effect.is_shown_as_read()) {
+        Some(tool) => run.read(&request, tool.paging()).await,
+        None => run.write(&request, effect).await,
+    };
+    let mut answer = match outcome {
+        Ok(answer) => Answer { effect, ..answer },
         Err(ToolError::Api { source, .. }) => {
             let hint = match source.code() {
                 Some(ErrorCode::InvalidRequest) => nearest_names(run, endpoint, action, &source),
@@ -264,11 +279,6 @@ async fn send(
         }
         Err(other) => return Err(other),
     };
-    let paging = own_paging(run, &reply, asked).await;
-    let mut answer = Answer {
-        paging,
-        ..Answer::of_reply(reply, effect)
-    };
     if !common.blanks.is_empty() && !effect.is_shown_as_read() {
         let remark = format!(
             "These were blank, so they were not sent: {}. To clear a field, put it in `params` \
@@ -278,24 +288,6 @@ async fn send(
         answer.remarks.push(("not_sent", remark));
     }
     Ok(answer)
-}
-
-/// Where the reply stands in its list, for an action that has an offset of its own and so has
-/// already skipped the rows. `None` for any other.
-async fn own_paging(run: &ToolRun, reply: &Reply, asked: PageRequest) -> Option<Paging> {
-    if !run.tool().own.properties.contains_key(OFFSET) {
-        return None;
-    }
-    let reply = reply.clone();
-    let completeness = run
-        .work(Work::Pass(reply.json().len()), move |_, _| {
-            reply.completeness(asked)
-        })
-        .await;
-    Some(Paging::Page {
-        skipped: run.common().offset,
-        more: More::within_reach(completeness),
-    })
 }
 
 /// A hint at the known actions with similar names, since the API has one code for a bad parameter

@@ -13,9 +13,8 @@ use serde_json::Value;
 use super::{
     Tool, ToolError, Toolset, action,
     arguments::{self, Arguments},
-    cut::{self, Fitting},
+    cut::{self, Fitting, Paging},
     help,
-    paging::Paging,
     run::{Answer, DEFAULT_RESULT_BYTES, Limits, Purpose, Running, Services, ToolRun},
     tool::Runs,
 };
@@ -93,7 +92,7 @@ impl Services {
         }?;
         // Whether a generic tool reads depends on its action, which it checks itself.
         let may_read = tool.effect.is_shown_as_read() || matches!(tool.runs, Runs::AnyAction(_));
-        if (purpose == Purpose::Query && tool.is_about_tools)
+        if (matches!(purpose, Purpose::Query { .. }) && tool.is_about_tools)
             || (purpose != Purpose::Caller && !may_read)
         {
             return Err(ToolError::NotForQueries(tool.name.clone()));
@@ -135,11 +134,11 @@ impl Services {
     /// Cuts an answer to the budget, and adds its remarks, the helpline and the notice as members.
     fn shape(&self, run: &ToolRun, answer: Answer) -> Result<Output, ToolError> {
         let tool = run.tool();
-        let paging = if answer.effect.is_shown_as_read() {
-            answer.paging.unwrap_or(Paging::Here(run.common().offset))
-        } else {
-            Paging::Never
-        };
+        let paging = answer.effect.is_shown_as_read().then_some(Paging {
+            offset: run.common().offset,
+            start: answer.start,
+            remainder: answer.remainder,
+        });
         let mut remarks = answer.remarks;
         if tool.gives_help() {
             remarks.push(("help", help::advice(&self.catalog.current(), run.filter())));
@@ -161,7 +160,6 @@ impl Services {
             Fitting {
                 paging,
                 budget,
-                completeness: answer.completeness,
                 list: answer.list,
                 can_query,
             },

@@ -5,17 +5,14 @@ use indexmap::IndexMap;
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use super::{
-    ToolError,
-    paging::{More, Paging},
-};
+use super::ToolError;
 use crate::{
-    api::Completeness,
+    api::pagination::{self, Remainder},
     util::{json, text},
 };
 
 /// Lists deeper than this many objects are not looked for.
-const MAX_DEPTH: usize = 6;
+const MAX_DEPTH: usize = 9;
 /// Parts hold their paths, so an object of very many members is not worth opening.
 const MAX_PARTS: usize = 2_000;
 const MAX_PATH_BYTES: usize = 60;
@@ -32,14 +29,23 @@ const SEE_FIELDS: &str =
 const WAS_A_WRITE: &str =
     "Too large. The action succeeded: do not repeat it. See the rest at loyaltyvip.com.";
 
+/// Where a read's rows stand in their list.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Paging {
+    /// The first row that the caller wants.
+    pub offset: usize,
+    /// The first row that the JSON has.
+    pub start: usize,
+    pub remainder: Remainder,
+}
+
 /// How a result is to be cut.
 #[derive(Clone, Copy)]
 pub struct Fitting {
-    pub paging: Paging,
+    /// `None` for a write, since asking for its next page would do it again.
+    pub paging: Option<Paging>,
     pub budget: usize,
-    /// Of the API's reply, where that is paged here.
-    pub completeness: Completeness,
-    /// The top-level list to cut, where that is not simply the largest.
+    /// The top-level list to cut, where that is not the reply's main list.
     pub list: Option<&'static str>,
     /// Whether to point to `query_records`.
     pub can_query: bool,
@@ -70,18 +76,19 @@ struct ResultPart<'a> {
 pub fn fit(json: String, fitting: Fitting) -> Result<String, ToolError> {
     let Fitting { paging, budget, .. } = fitting;
     // `skip` rows are still to be dropped here. `skipped` counts those that the API dropped too.
-    let (skip, skipped, more) = match paging {
-        Paging::Here(offset) => (offset, offset, More::out_of_reach(fitting.completeness)),
-        Paging::Page { skipped, more } => (0, skipped, more),
-        Paging::Never => (0, 0, More::No),
-    };
-    if json.len() <= budget && skip == 0 && more == More::No {
+    let Paging {
+        offset,
+        start,
+        remainder,
+    } = paging.unwrap_or_default();
+    let (skip, skipped) = (offset.saturating_sub(start), offset.max(start));
+    if json.len() <= budget && skip == 0 && remainder == Remainder::None {
         return Ok(json);
     }
     let json = json::as_object(json);
     let mut parts = Vec::new();
     split(&json, &mut Vec::new(), &mut parts);
-    let list = list_to_cut(&parts, fitting.list);
+    let list = list_to_cut(&json, &parts, fitting.list);
     if list.is_none() && skip > 0 {
         return Err(ToolError::Refused(
             "this result has no list, so `offset` does not apply. Leave it out".into(),
@@ -93,35 +100,28 @@ pub fn fit(json: String, fitting: Fitting) -> Result<String, ToolError> {
     };
     if skip > 0 && skip >= rows.len() {
         return Err(ToolError::Refused(format!(
-            "`offset` is {skip}, but the API's reply has only {} rows. Give a smaller one, or \
+            "`offset` is {offset}, but the API's reply has only {} rows. Give a smaller one, or \
              put an action's own offset in `params`",
-            rows.len()
+            start + rows.len()
         )));
-    }
-    let more = more.given(skipped, rows.len());
-    if skip == 0 && more == More::No && json.len() <= budget {
-        return Ok(json);
     }
     let page = CutPage {
         parts: &parts,
         list,
         rows: rows.get(skip..).unwrap_or_default(),
         skipped,
-        more,
+        remainder,
         fitting,
     };
     Ok(page.fit(budget))
 }
 
-/// The index of the top-level list called `name`, or else of the largest list.
-fn list_to_cut(parts: &[ResultPart], name: Option<&str>) -> Option<usize> {
-    let is_named = |part: &ResultPart| name.is_some_and(|name| part.path == [name]);
-    let lists = parts
+/// The index of the top-level list called `name`, or else of the main list.
+fn list_to_cut(json: &str, parts: &[ResultPart], name: Option<&str>) -> Option<usize> {
+    let (list, _) = pagination::select_list(pagination::lists(json), name)?;
+    parts
         .iter()
-        .enumerate()
-        .filter(|(_, part)| part.json.starts_with('['));
-    let (index, _) = lists.max_by_key(|(_, part)| (is_named(part), part.json.len()))?;
-    Some(index)
+        .position(|part| std::ptr::eq(part.json, list.json.get()))
 }
 
 /// Flattens nested objects into `parts`. The API's own top-level `truncated` is renamed.
@@ -156,7 +156,7 @@ struct CutPage<'a> {
     /// Its rows from the offset on.
     rows: &'a [&'a RawValue],
     skipped: usize,
-    more: More,
+    remainder: Remainder,
     fitting: Fitting,
 }
 
@@ -170,7 +170,7 @@ impl CutPage<'_> {
 
     /// All that is left, with no note, if that fits and nothing follows it.
     fn as_last_page(&self, row_bytes: usize, budget: usize) -> Option<String> {
-        if row_bytes > budget || self.more != More::No {
+        if row_bytes > budget || self.remainder != Remainder::None {
             return None;
         }
         let page = self.render(self.rows.len(), &[]);
@@ -271,7 +271,7 @@ impl CutPage<'_> {
         let notes = [
             self.note_on_loss(),
             self.note_on_going_on(),
-            if matches!(self.more, More::OutOfReach(_)) {
+            if matches!(self.remainder, Remainder::Unreachable(_)) {
                 OUT_OF_REACH
             } else {
                 ""
@@ -284,8 +284,8 @@ impl CutPage<'_> {
     }
 
     fn total(&self) -> usize {
-        match self.more {
-            More::UpTo(total) | More::OutOfReach(Some(total)) => total,
+        match self.remainder {
+            Remainder::Reachable(Some(total)) | Remainder::Unreachable(Some(total)) => total,
             _ => self.skipped.saturating_add(self.rows.len()),
         }
     }
@@ -299,7 +299,7 @@ impl CutPage<'_> {
     }
 
     fn note_on_loss(&self) -> &'static str {
-        if self.fitting.paging == Paging::Never {
+        if self.fitting.paging.is_none() {
             WAS_A_WRITE
         } else if self.fitting.can_query && self.list.is_some() {
             SEE_FIELDS
@@ -328,14 +328,14 @@ impl CutPage<'_> {
             names.push(format!("{path}[{}]", self.skipped));
         }
         let passed = returned + usize::from(is_stuck);
-        let has_more = self.fitting.paging != Paging::Never
-            && (passed < self.rows.len() || matches!(self.more, More::UpTo(_) | More::Perhaps));
+        let has_more = self.fitting.paging.is_some()
+            && (passed < self.rows.len() || matches!(self.remainder, Remainder::Reachable(_)));
         let next_offset = has_more.then(|| self.skipped.saturating_add(passed));
         let note = if !names.is_empty() {
             self.note_on_loss()
         } else if has_more {
             self.note_on_going_on()
-        } else if matches!(self.more, More::OutOfReach(_)) {
+        } else if matches!(self.remainder, Remainder::Unreachable(_)) {
             OUT_OF_REACH
         } else {
             self.note_on_loss()
@@ -344,7 +344,10 @@ impl CutPage<'_> {
             path,
             returned,
             total: if self.list.is_some() { self.total() } else { 1 },
-            may_have_more: matches!(self.more, More::Perhaps | More::OutOfReach(None)),
+            may_have_more: matches!(
+                self.remainder,
+                Remainder::Reachable(None) | Remainder::Unreachable(None)
+            ),
             next_offset,
             left_out: names,
             note,

@@ -13,7 +13,7 @@ use super::{
     tool::Runs,
 };
 use crate::{
-    api::{Effect, Endpoint, Request, Scope},
+    api::{Effect, Endpoint, Request, Scope, pagination::DocumentedPaging},
     schema::Fields,
     util::json::Object,
 };
@@ -54,13 +54,11 @@ impl BuiltIn {
         Self::new(Tool::new(name, Fields::of::<A>(), Runs::NoAction), handle).effect(Effect::Read)
     }
 
-    /// A read that is one GET with the caller's key.
+    /// A read that is one GET with the caller's key, and takes no parameters.
     pub(super) fn get(name: &str, path: &'static str) -> Self {
         Self::read(name, move |run: ToolRun, NoArguments {}| async move {
-            Ok(Answer::of_reply(
-                run.send(&Request::get(path)).await?,
-                Effect::Read,
-            ))
+            run.read(&Request::get(path), DocumentedPaging::none().into())
+                .await
         })
     }
 

@@ -5,18 +5,8 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::{
-    Limits, Services, ToolError,
-    paging::{More, Paging},
-    run::{Answer, Purpose},
-    tool::OFFSET,
-};
-use crate::{
-    api::{CallState, PageRequest, list},
-    records::Sheet,
-};
-
-const MAX_PAGES: usize = 1000;
+use super::{Limits, Services, ToolError, run::Purpose};
+use crate::{api::CallState, records::Sheet};
 
 impl Services {
     /// A write is refused before it is sent.
@@ -46,7 +36,7 @@ impl Services {
         limits: Limits,
         call: &Arc<CallState>,
     ) -> Result<Sheet, ToolError> {
-        let (run, mut own) = self
+        let (run, own) = self
             .prepare(name, arguments, limits, call, Purpose::Export)
             .await?;
         if run.common().offset > 0 {
@@ -54,8 +44,7 @@ impl Services {
                 "--csv prints every row, so it takes no `offset`. Leave it out".to_owned(),
             ));
         }
-        let limit = run.limit(&own);
-        let mut answer = self.dispatch(&run, own.clone()).await?;
+        let answer = self.dispatch(&run, own).await?;
         let mut sheet = if answer.list.is_some() {
             Sheet::of_report(&answer.json)
         } else {
@@ -64,58 +53,9 @@ impl Services {
         sheet
             .cautions
             .extend(answer.remarks.iter().map(|(_, remark)| remark.clone()));
-
-        // An action that takes an offset is asked for page after page, unless the caller gave a
-        // limit.
-        let can_page = run.tool().own.properties.contains_key(OFFSET) && limit.is_none();
-        let mut more = more_after(&answer, sheet.rows.len(), limit);
-        for _ in 1..MAX_PAGES {
-            if !can_page || !matches!(more, More::UpTo(_) | More::Perhaps) {
-                break;
-            }
-            own.insert(OFFSET.to_owned(), sheet.rows.len().into());
-            let next = self
-                .dispatch(&run.skipping(sheet.rows.len()), own.clone())
-                .await?;
-            let rows = Sheet::of_reply(&next.json).rows;
-            if next.json == answer.json || (rows.is_empty() && more != More::Perhaps) {
-                break;
-            }
-            more = more_after(&next, rows.len(), None);
-            sheet.rows.extend(rows);
-            answer = next;
-        }
-        if more != More::No {
-            let why = if limit.is_some() {
-                "`limit` may have left some out"
-            } else {
-                "the API has, or may have, more"
-            };
-            sheet.cautions.push(format!(
-                "This is partial: {why}. Rows here: {}.",
-                sheet.rows.len()
-            ));
+        if let Some(partial) = answer.coverage.partial() {
+            sheet.cautions.push(format!("This is partial. {partial}"));
         }
         Ok(sheet)
-    }
-}
-
-/// What lies past an answer that has this many rows.
-fn more_after(answer: &Answer, rows: usize, limit: Option<usize>) -> More {
-    match answer.paging {
-        Some(Paging::Page {
-            more: More::UpTo(total),
-            skipped,
-        }) if total > skipped + rows => More::UpTo(total),
-        Some(Paging::Page { more, skipped }) => more.given(skipped, rows),
-        _ => {
-            let Some(list) = list::largest(list::lists(&answer.json)) else {
-                return More::No;
-            };
-            More::out_of_reach(list.completeness(PageRequest {
-                limit,
-                ..PageRequest::default()
-            }))
-        }
     }
 }

@@ -11,7 +11,6 @@ mod error;
 mod export;
 mod filter;
 pub mod help;
-mod paging;
 mod run;
 mod sets;
 mod tool;

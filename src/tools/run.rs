@@ -4,11 +4,13 @@ use std::{collections::HashMap, sync::Arc, time::Duration};
 
 use futures_util::future::BoxFuture;
 
-use super::{Filter, LiveCatalog, Tool, ToolError, arguments::Common, paging::Paging};
+use super::{Filter, LiveCatalog, Tool, ToolError, arguments::Common};
 use crate::{
-    api::{self, CallState, Completeness, Effect, PageRequest, Reply, Request},
+    api::{
+        self, CallState, Effect, Request,
+        pagination::{Coverage, DocumentedPaging, Paginator, Remainder},
+    },
     directory::{FoundRecord, Indexes, RecordFinder},
-    schema::read,
     util::{
         json::Object,
         work::{Stop, Work},
@@ -53,11 +55,12 @@ pub struct Answer {
     pub json: String,
     /// What was done. For a generic tool it depends on the action.
     pub effect: Effect,
-    /// Set where the reply is already one page of a longer list.
-    pub paging: Option<Paging>,
-    /// Of the API's reply, where there is no way to ask for further rows.
-    pub completeness: Completeness,
-    /// The top-level list that is paged, where that is not simply the largest.
+    /// The rows of the whole list that come before this answer's, and those that come after.
+    pub start: usize,
+    pub remainder: Remainder,
+    /// For a query, which asks for the whole list: whether it got it.
+    pub coverage: Coverage,
+    /// The top-level list that is paged, where that is not the reply's main list.
     pub list: Option<&'static str>,
     /// Members to add to the result, each a name and a text.
     pub remarks: Vec<(&'static str, String)>,
@@ -68,18 +71,11 @@ impl Answer {
         Self {
             json,
             effect: Effect::Read,
-            paging: None,
-            completeness: Completeness::Whole,
+            start: 0,
+            remainder: Remainder::None,
+            coverage: Coverage::Complete,
             list: None,
             remarks: Vec::new(),
-        }
-    }
-
-    pub fn of_reply(reply: Reply, effect: Effect) -> Self {
-        Self {
-            effect,
-            completeness: reply.completeness(PageRequest::default()),
-            ..Self::read(reply.into_json())
         }
     }
 
@@ -94,11 +90,13 @@ impl Answer {
 }
 
 /// Who a tool's answer is for.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub enum Purpose {
     Caller,
-    /// `query_records`, which needs all rows and must not cause a write.
-    Query,
+    /// A query, which needs all rows of the list at `path` and must not cause a write.
+    Query {
+        path: Option<String>,
+    },
     /// The same for a spreadsheet, which may also be of a query.
     Export,
 }
@@ -107,7 +105,6 @@ pub enum Purpose {
 #[derive(Clone)]
 pub struct ToolRun(pub(super) Arc<Running>);
 
-#[derive(Clone)]
 pub(super) struct Running {
     pub services: Arc<Services>,
     pub call: Arc<CallState>,
@@ -118,13 +115,80 @@ pub(super) struct Running {
 }
 
 impl ToolRun {
-    pub(super) async fn send(&self, request: &Request) -> Result<Reply, ToolError> {
-        let outcome = self.0.services.api.send(request, &self.0.call).await;
-        outcome.map_err(|source| ToolError::Api {
+    pub(super) async fn write(
+        &self,
+        request: &Request,
+        effect: Effect,
+    ) -> Result<Answer, ToolError> {
+        let reply = self.api().send(request, &self.0.call).await;
+        Ok(Answer {
+            effect,
+            ..Answer::read(reply.map_err(|source| self.failed(source))?.into_json())
+        })
+    }
+
+    /// Sends a read. A query gets all the pages of its list, and a caller the page at its `offset`.
+    pub(super) async fn read(
+        &self,
+        request: &Request,
+        documented: Arc<DocumentedPaging>,
+    ) -> Result<Answer, ToolError> {
+        self.read_at(request, documented, self.common().offset)
+            .await
+    }
+
+    pub(super) async fn read_at(
+        &self,
+        request: &Request,
+        documented: Arc<DocumentedPaging>,
+        offset: usize,
+    ) -> Result<Answer, ToolError> {
+        let paginator = self.paginator(documented);
+        let (mut answer, note) = if self.is_for_a_query() {
+            let all = paginator.at_path(self.query_path()).all(request).await;
+            let all = all.map_err(|source| self.failed(source))?;
+            let note = all.coverage.note();
+            (
+                Answer {
+                    coverage: all.coverage,
+                    ..Answer::read(all.json)
+                },
+                note,
+            )
+        } else {
+            let page = paginator.page(request, offset).await;
+            let page = page.map_err(|source| self.failed(source))?;
+            (
+                Answer {
+                    start: page.start,
+                    remainder: page.remainder,
+                    ..Answer::read(page.json)
+                },
+                page.note,
+            )
+        };
+        answer.remarks.extend(note.map(|note| ("note", note)));
+        Ok(answer)
+    }
+
+    pub(super) fn paginator(&self, documented: Arc<DocumentedPaging>) -> Paginator<'_> {
+        Paginator::new(self.api(), &self.0.call, documented)
+    }
+
+    pub(super) fn failed(&self, source: api::ApiError) -> ToolError {
+        ToolError::Api {
             source,
             scope: self.0.tool.scope,
             hint: None,
-        })
+        }
+    }
+
+    /// The list that a query wants, if it names one.
+    pub(super) fn query_path(&self) -> Option<&str> {
+        match &self.0.purpose {
+            Purpose::Query { path } => path.as_deref(),
+            Purpose::Caller | Purpose::Export => None,
+        }
     }
 
     /// Runs work where it holds up no other caller.
@@ -161,23 +225,6 @@ impl ToolRun {
             indexes: &self.0.services.indexes,
             call: &self.0.call,
         }
-    }
-
-    /// The same call, for a later page.
-    pub(super) fn skipping(&self, offset: usize) -> Self {
-        let common = Common {
-            offset,
-            ..self.0.common.clone()
-        };
-        Self(Arc::new(Running {
-            common,
-            ..Running::clone(&self.0)
-        }))
-    }
-
-    /// The `limit` that the call gives, among its own arguments or else in `params`.
-    pub(super) fn limit(&self, own: &Object) -> Option<usize> {
-        read::count(own.get("limit").or(self.common().params.get("limit"))?)
     }
 
     /// Whether all rows are wanted and no write is allowed, as in a query or an export.

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::Toolset;
 use crate::{
     actions::{Basis, FoundIn, ParameterPool},
-    api::{Effect, Endpoint, Scope},
+    api::{Effect, Endpoint, Scope, pagination::DocumentedPaging},
     schema::{Bounds, CommonArgument, Fields, Kind, Schema},
     util::{json::Object, text},
 };
@@ -31,6 +31,7 @@ pub enum View {
     Records,
 }
 
+#[derive(Clone)]
 pub struct Tool {
     pub name: String,
     pub title: String,
@@ -60,6 +61,7 @@ pub struct Tool {
     pub(super) runs: Runs,
     /// The arguments that the tool declares, without those that all tools of its kind take.
     pub(super) own: Fields,
+    paging: OnceLock<Arc<DocumentedPaging>>,
     all_fields: OnceLock<Fields>,
     input_schema: OnceLock<Arc<Object>>,
 }
@@ -86,6 +88,7 @@ impl Tool {
             output_schema: None,
             runs,
             own,
+            paging: OnceLock::new(),
             all_fields: OnceLock::new(),
             input_schema: OnceLock::new(),
         }
@@ -97,6 +100,29 @@ impl Tool {
             own,
             Runs::Action(endpoint, action.to_owned()),
         )
+    }
+
+    /// A built-in tool, with what the vendor's documents say of its action. `learned` is the tool
+    /// that they alone would give.
+    pub(super) fn documented_as(&self, learned: &Self) -> Self {
+        Self {
+            paging: learned.paging().into(),
+            ..self.clone()
+        }
+    }
+
+    /// What the vendor's documents say about how its list is paged.
+    pub(super) fn paging(&self) -> Arc<DocumentedPaging> {
+        let read = || {
+            let vendors_words = if self.is_learned() {
+                self.whole_description()
+            } else {
+                ""
+            };
+            let shared = self.pool.as_ref().map(|pool| &pool.fields);
+            DocumentedPaging::of_action(&self.own, vendors_words, shared).into()
+        };
+        self.paging.get_or_init(read).clone()
     }
 
     /// Every argument that it takes.

@@ -99,7 +99,8 @@ async fn any_sum_equals_one_made_with_integers() {
         _ => format!(r#"{{"n":{units}e-{places}}}"#),
     };
     let api = Api::start(move |seen| {
-        forms(&amounts(seen.number).iter().map(written).collect::<Vec<_>>())
+        let case = seen.body()["case"].as_u64().unwrap() as usize;
+        forms(&amounts(case).iter().map(written).collect::<Vec<_>>())
     })
     .await;
     let mut server = api.launch().stdio().await;
@@ -116,7 +117,7 @@ async fn any_sum_equals_one_made_with_integers() {
         let answer = server
             .call(
                 "query_records",
-                json!({"tool": "list_w2g", "path": "data.forms", "sum": "n"}),
+                json!({"tool": "list_w2g", "arguments": {"params": {"case": case}}, "path": "data.forms", "sum": "n"}),
             )
             .await;
         let got = answer

@@ -17,13 +17,23 @@ const MAX_NAME_BYTES: usize = 40;
 /// Every listed description takes room in the model's context, whether the tool is used or not.
 const MAX_QUOTED_BYTES: usize = 1_000;
 
+/// The built-in tools, each with what the documents say of its action.
+pub fn built_in_tools(actions: &[Action], built_in: &[Arc<Tool>]) -> Vec<Arc<Tool>> {
+    let documented = |own: &Arc<Tool>| match actions.iter().find(|action| runs(own, action)) {
+        Some(action) => Arc::new(own.documented_as(&tool(action))),
+        None => own.clone(),
+    };
+    built_in.iter().map(documented).collect()
+}
+
+fn runs(tool: &Tool, action: &Action) -> bool {
+    matches!(&tool.runs, Runs::Action(endpoint, name) if (*endpoint, name) == (action.endpoint, &action.name))
+}
+
 /// The actions that no built-in tool runs, as tools. Their names and order do not depend on the
 /// document's order.
 pub fn tools(actions: &[Action], built_in: &[Arc<Tool>]) -> Vec<Arc<Tool>> {
-    let is_built_in = |action: &&Action| {
-        let runs = Runs::Action(action.endpoint, action.name.clone());
-        built_in.iter().any(|tool| tool.runs == runs)
-    };
+    let is_built_in = |action: &&Action| built_in.iter().any(|tool| runs(tool, action));
     let mut actions: Vec<_> = actions
         .iter()
         .filter(|action| !is_built_in(action))

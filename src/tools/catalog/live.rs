@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     actions::{
-        self, Action, Basis, EffectVerdict, Flaw, FoundIn, MAX_PASSAGES,
+        self, Action, Basis, Document, EffectVerdict, Flaw, FoundIn, MAX_PASSAGES, Prose,
         source::{self, DocumentParser, RemoteDocument, Source},
     },
     api::Endpoint,
@@ -75,6 +75,8 @@ struct DocumentKind<T> {
     setting: &'static str,
     parse: DocumentParser<T>,
     slot: fn(&mut VendorDocuments) -> &mut Slot<T>,
+    /// Whether a version of it lists any action, given the OpenAPI document and the built-in actions.
+    lists_actions: fn(&T, &Document, &[(Endpoint, &str)]) -> bool,
 }
 
 impl LiveCatalog {
@@ -97,11 +99,19 @@ impl LiveCatalog {
             setting: "openapi",
             parse: actions::parse_openapi,
             slot: |documents| &mut documents.openapi,
+            lists_actions: |document, _, known| {
+                !actions::merge(document, &Prose::default(), known)
+                    .actions
+                    .is_empty()
+            },
         };
         let reference = DocumentKind {
             setting: "reference",
             parse: actions::parse_reference,
             slot: |documents| &mut documents.reference,
+            lists_actions: |prose, document, known| {
+                actions::merge(document, prose, known).uses_reference
+            },
         };
         let remote_openapi = catalog.load(&openapi, &sources.openapi, sources).await?;
         let remote_reference = catalog
@@ -227,6 +237,13 @@ impl LiveCatalog {
         })
     }
 
+    fn built_in_actions(&self) -> Vec<(Endpoint, &str)> {
+        let actions = self
+            .documented()
+            .map(|(endpoint, name, _)| (endpoint, name));
+        actions.collect()
+    }
+
     /// Stores a file's content, or the cached copy of a URL. Returns what is still to be fetched,
     /// which is `None` for a file and for `off`.
     async fn load<T: Send + 'static>(
@@ -263,7 +280,7 @@ impl LiveCatalog {
     }
 
     /// Fetches the document once, or for ever. A failure is logged only when its cause changes.
-    async fn keep_fresh<T: Send + 'static>(
+    async fn keep_fresh<T: Send + Sync + 'static>(
         self: Arc<Self>,
         kind: DocumentKind<T>,
         mut remote: RemoteDocument<T>,
@@ -274,7 +291,16 @@ impl LiveCatalog {
         }
         let mut last_failure = None;
         loop {
-            let (content, failure) = match remote.fetch().await {
+            let catalog = self.clone();
+            let loses_actions = move |new: &T| {
+                let mut documents = catalog.documents.borrow().clone();
+                let old = (kind.slot)(&mut documents).content.clone();
+                let known = catalog.built_in_actions();
+                let lists_actions =
+                    |version| (kind.lists_actions)(version, &documents.openapi.content, &known);
+                lists_actions(&old) && !lists_actions(new)
+            };
+            let (content, failure) = match remote.fetch(loses_actions).await {
                 Ok(content) => (content, None),
                 Err(error) => (None, Some(error.to_string())),
             };
@@ -330,13 +356,9 @@ impl LiveCatalog {
     /// publishes it.
     fn rebuild(&self, mut documents: VendorDocuments) {
         let (document, reference) = (&documents.openapi.content, &documents.reference.content);
-        let documented: Vec<_> = self
-            .documented()
-            .map(|(endpoint, name, _)| (endpoint, name))
-            .collect();
-        let merged = actions::merge(document, reference, &documented);
+        let merged = actions::merge(document, reference, &self.built_in_actions());
         let tools = [
-            self.built_in.clone(),
+            learned::built_in_tools(&merged.actions, &self.built_in),
             learned::tools(&merged.actions, &self.built_in),
         ]
         .concat();

@@ -6,15 +6,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    api::{Completeness, PageRequest, Reply, Request},
-    directory::{
-        self, Attribute, CasinoFilters, Directory, Listing, Page, Similar, State, casinos_request,
+    api::{
+        Request,
+        pagination::{Coverage, Partial, Remainder},
     },
-    tools::{
-        ToolError, ToolRun,
-        paging::{More, Paging},
-        run::Answer,
-    },
+    directory::{Attribute, Directory, Listing, Similar, State, rows_in},
+    tools::{ToolError, ToolRun, run::Answer},
 };
 
 #[derive(Clone, Copy, Deserialize, JsonSchema)]
@@ -56,6 +53,17 @@ pub struct ListPrograms {
     limit: Option<u32>,
 }
 
+/// The filters of `GET /v1/casinos`.
+#[derive(Clone, Serialize)]
+struct CasinoFilters {
+    q: Option<String>,
+    state: Option<State>,
+    r#type: Option<&'static str>,
+    has_rewards: Option<bool>,
+    limit: Option<u32>,
+    offset: Option<u32>,
+}
+
 pub async fn casinos(run: ToolRun, asked: SearchCasinos) -> Result<Answer, ToolError> {
     let filters = CasinoFilters {
         q: asked.q.clone(),
@@ -67,20 +75,15 @@ pub async fn casinos(run: ToolRun, asked: SearchCasinos) -> Result<Answer, ToolE
         }),
         has_rewards: asked.has_rewards,
         limit: asked.limit,
-        offset: asked.offset.map(|offset| offset as usize),
+        offset: asked.offset,
     };
-    let skipped = filters.offset.unwrap_or(0);
     let needs_all = asked.city.is_some()
         || asked.brand.is_some()
         || (run.is_for_a_query() && asked.limit.is_none());
     if !needs_all {
-        let reply = run.send(&casinos_request(&filters)).await?;
-        if says_all(&run, Directory::Casinos, asked.q.as_deref(), &reply).await {
-            let more = more_casinos(&run, &reply, filters).await;
-            return Ok(Answer {
-                paging: Some(Paging::Page { skipped, more }),
-                ..Answer::read(reply.into_json())
-            });
+        let page = apis_page(&run, Directory::Casinos, &filters).await?;
+        if says_all(&run, Directory::Casinos, asked.q.as_deref(), &page).await {
+            return Ok(page);
         }
     }
     let mut listing = Box::pin(all_casinos(&run, &filters)).await?;
@@ -90,65 +93,46 @@ pub async fn casinos(run: ToolRun, asked: SearchCasinos) -> Result<Answer, ToolE
     if let Some(brand) = &asked.brand {
         listing.narrow(Attribute::Brand, brand);
     }
-    page_of(listing, skipped, asked.limit)
+    page_of(listing, run.common().offset, asked.limit)
+}
+
+async fn apis_page(
+    run: &ToolRun,
+    directory: Directory,
+    filters: &impl Serialize,
+) -> Result<Answer, ToolError> {
+    let request = Request::directory_list(directory.path(), filters);
+    run.read(&request, directory.paging()).await
+}
+
+async fn all_rows(
+    run: &ToolRun,
+    directory: Directory,
+    filters: &impl Serialize,
+) -> Result<Listing, ToolError> {
+    let request = Request::directory_list(directory.path(), filters);
+    let all = run.paginator(directory.paging()).all(&request).await;
+    Listing::of(all.map_err(|source| run.failed(source))?).map_err(ToolError::shape)
 }
 
 /// Whether the API's page needs nothing from the matcher: neither further records, nor the nearest
 /// names.
-async fn says_all(run: &ToolRun, directory: Directory, name: Option<&str>, reply: &Reply) -> bool {
-    let (Some(name), Ok(Page { rows })) = (name, Page::of(reply)) else {
+async fn says_all(run: &ToolRun, directory: Directory, name: Option<&str>, page: &Answer) -> bool {
+    let Some((name, Ok(rows))) = name.map(|name| (name, rows_in(&page.json))) else {
         return true;
     };
     let similar = Box::pin(run.finder().similar(directory, name, &rows)).await;
-    !similar.adds_any() && (!rows.is_empty() || !similar.has_near_ones())
-}
-
-/// Where the reply does not tell, the API is asked for the row after this page.
-async fn more_casinos(run: &ToolRun, reply: &Reply, filters: CasinoFilters) -> More {
-    let Some(rows) = reply.rows() else {
-        return More::No;
-    };
-    let offset = filters.offset.unwrap_or(0);
-    let asked = PageRequest {
-        offset,
-        limit: filters.limit.map(|limit| limit as usize),
-        has_hidden_limit: true,
-    };
-    let completeness = reply.completeness(asked);
-    if completeness != Completeness::Unsure {
-        return More::within_reach(completeness);
-    }
-    let next = CasinoFilters {
-        limit: Some(1),
-        offset: Some(offset + rows),
-        ..filters
-    };
-    match run.send(&casinos_request(&next)).await {
-        Ok(next) if next.rows() == Some(0) => More::No,
-        // An API that ignores `offset` has no further page to offer.
-        Ok(next) if next.json() == reply.json() => More::No,
-        _ => More::Perhaps,
-    }
+    !similar.adds_any() && (!rows.is_empty() || !similar.explains_a_miss())
 }
 
 /// All the API's pages for these filters, and the casinos whose names are like `q`.
 async fn all_casinos(run: &ToolRun, filters: &CasinoFilters) -> Result<Listing, ToolError> {
-    let limit = Some(Directory::Casinos.page_size());
-    let request_for = |offset| {
-        casinos_request(&CasinoFilters {
-            limit,
-            offset,
-            ..filters.clone()
-        })
+    let unpaged = CasinoFilters {
+        limit: None,
+        offset: None,
+        ..filters.clone()
     };
-    let mut listing = Listing::new();
-    let is_whole = directory::all_casinos(run.api(), run.finder().call, request_for, |row| {
-        listing.push(row);
-    })
-    .await?;
-    if !is_whole {
-        listing.completeness = Completeness::Unsure;
-    }
+    let mut listing = all_rows(run, Directory::Casinos, &unpaged).await?;
     if let Some(name) = &filters.q {
         let similar = similar_to(run, Directory::Casinos, name, &listing).await;
         // The API has not filtered the similar ones, so that is done here.
@@ -182,80 +166,35 @@ async fn similar_to(run: &ToolRun, directory: Directory, name: &str, listing: &L
 pub async fn programs(run: ToolRun, asked: ListPrograms) -> Result<Answer, ToolError> {
     let skipped = run.common().offset;
     if skipped == 0 && (asked.limit.is_some() || !run.is_for_a_query()) {
-        let first = get_programs(&run, &asked).await?;
-        let lacks_the_brand =
-            asked.brand.is_some() && first.rows() == Some(0) && asked.limit != Some(0);
+        let first = apis_page(&run, Directory::Programs, &asked).await?;
+        let lacks_the_brand = asked.brand.is_some()
+            && asked.limit != Some(0)
+            && rows_in(&first.json).is_ok_and(|rows| rows.is_empty());
         if !lacks_the_brand
             && says_all(&run, Directory::Programs, asked.search.as_deref(), &first).await
         {
-            let more = more_programs(&run, &first, &asked).await?;
-            return Ok(Answer {
-                paging: Some(Paging::Page { skipped, more }),
-                ..Answer::read(first.into_json())
-            });
+            return Ok(first);
         }
     }
     let listing = Box::pin(all_programs(&run, &asked)).await?;
     page_of(listing, skipped, asked.limit)
 }
 
-async fn get_programs(run: &ToolRun, asked: &ListPrograms) -> Result<Reply, ToolError> {
-    run.send(&Request::directory_list(Directory::Programs.path(), asked))
-        .await
-}
-
-/// The most programs that the API gives for this search and brand.
-async fn largest_page(run: &ToolRun, asked: &ListPrograms) -> Result<Listing, ToolError> {
-    let most = ListPrograms {
-        limit: Some(Directory::Programs.page_size()),
-        ..asked.clone()
-    };
-    let reply = get_programs(run, &most).await?;
-    let mut listing = Listing::new();
-    listing.completeness = reply.completeness(Directory::Programs.largest_page(0));
-    for row in Page::of(&reply).map_err(ToolError::shape)?.rows {
-        listing.push(row);
-    }
-    Ok(listing)
-}
-
-/// What follows the first page. Unless that is plainly whole, the API is asked for its largest.
-async fn more_programs(
-    run: &ToolRun,
-    first: &Reply,
-    asked: &ListPrograms,
-) -> Result<More, ToolError> {
-    let limit = asked.limit.map(|limit| limit as usize);
-    let Some(rows) = first.rows() else {
-        return Ok(More::No);
-    };
-    let request = PageRequest {
-        offset: 0,
-        limit,
-        has_hidden_limit: true,
-    };
-    if limit == Some(0) || first.completeness(request) == Completeness::Whole {
-        return Ok(More::No);
-    }
-    let all = largest_page(run, asked).await?;
-    Ok(match all.completeness {
-        completeness if all.rows.len() <= rows => More::out_of_reach(completeness),
-        Completeness::Total(total) => More::UpTo(total),
-        Completeness::Whole | Completeness::Unsure => More::UpTo(all.rows.len()),
-    })
-}
-
 /// The API's programs for this search and brand, and those whose names or brands are like them.
 async fn all_programs(run: &ToolRun, asked: &ListPrograms) -> Result<Listing, ToolError> {
-    let mut listing = largest_page(run, asked).await?;
+    let unpaged = ListPrograms {
+        limit: None,
+        ..asked.clone()
+    };
+    let mut listing = all_rows(run, Directory::Programs, &unpaged).await?;
     let lacks_the_brand = asked.brand.is_some() && listing.rows.is_empty();
     if lacks_the_brand {
         // The API may spell the brand otherwise, so it is matched here instead.
         let any_brand = ListPrograms {
             brand: None,
-            ..asked.clone()
+            ..unpaged
         };
-        listing = largest_page(run, &any_brand).await?;
+        listing = all_rows(run, Directory::Programs, &any_brand).await?;
     }
     if let Some(name) = &asked.search {
         let similar = similar_to(run, Directory::Programs, name, &listing).await;
@@ -279,11 +218,10 @@ async fn all_programs(run: &ToolRun, asked: &ListPrograms) -> Result<Listing, To
 fn page_of(listing: Listing, skipped: usize, limit: Option<u32>) -> Result<Answer, ToolError> {
     let Listing {
         rows,
-        completeness,
+        mut coverage,
         notes,
-        ..
     } = listing;
-    if skipped > 0 && skipped >= rows.len() && completeness != Completeness::Whole {
+    if skipped > 0 && skipped >= rows.len() && coverage.partial().is_some() {
         return Err(ToolError::Refused(format!(
             "the API gave only the first {} rows, so `offset` cannot go further. Narrow the \
              search instead",
@@ -296,21 +234,22 @@ fn page_of(listing: Listing, skipped: usize, limit: Option<u32>) -> Result<Answe
         .take(limit.map_or(usize::MAX, |limit| limit as usize))
         .map(AsRef::as_ref)
         .collect();
-    let total = match completeness {
-        Completeness::Whole => Some(rows.len()),
-        Completeness::Total(total) => Some(total),
-        Completeness::Unsure => None,
+    let mut remainder = Remainder::after(&coverage);
+    let total = match remainder {
+        Remainder::Unreachable(total) => total,
+        _ => Some(rows.len()),
     };
-    let more = if skipped + page.len() < rows.len() {
-        More::UpTo(total.unwrap_or(rows.len()))
-    } else {
-        More::out_of_reach(completeness)
-    };
+    if skipped + page.len() < rows.len() {
+        remainder = Remainder::Reachable(total.or(Some(rows.len())));
+        coverage = Coverage::Partial(Partial::capped(page.len(), total));
+    }
     let count = total
         .map(|total| format!(r#","count":{total}"#))
         .unwrap_or_default();
     Ok(Answer {
-        paging: Some(Paging::Page { skipped, more }),
+        start: skipped,
+        remainder,
+        coverage,
         remarks: if notes.is_empty() {
             Vec::new()
         } else {

@@ -7,12 +7,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use crate::{
-    api::{ACCOUNT_PATH, Effect, Request},
+    api::{
+        ACCOUNT_PATH, Request,
+        pagination::{self, DocumentedPaging},
+    },
     tools::{
         ToolError, ToolRun,
-        cut::{self, Fitting},
+        cut::{self, Fitting, Paging},
         declare::NoArguments,
-        paging::{More, Paging},
         run::Answer,
     },
     util::{
@@ -64,19 +66,17 @@ struct PartTruncation {
 
 pub async fn run(run: ToolRun, _: NoArguments) -> Result<Answer, ToolError> {
     let requests = PARTS.map(|(_, path, _)| Request::get(path));
-    let mut outcomes = join_all(requests.iter().map(|request| run.send(request))).await;
+    let read = |request| run.read_at(request, DocumentedPaging::none().into(), 0);
+    let mut outcomes = join_all(requests.iter().map(read)).await;
     if outcomes.iter().all(Result::is_err) {
         // The first read's error stands for them all.
         outcomes.swap_remove(0)?;
     }
-    let as_part = |outcome| match outcome {
-        Ok(reply) => {
-            let answer = Answer::of_reply(reply, Effect::Read);
-            Answer {
-                json: json::as_object(answer.json),
-                ..answer
-            }
-        }
+    let as_part = |outcome: Result<Answer, ToolError>| match outcome {
+        Ok(answer) => Answer {
+            json: json::as_object(answer.json),
+            ..answer
+        },
         Err(error) => Answer::read(format!(
             r#"{{"error":{}}}"#,
             json::quote(&run.explain(&error))
@@ -91,9 +91,7 @@ pub async fn run(run: ToolRun, _: NoArguments) -> Result<Answer, ToolError> {
 /// Cuts each part to its share of the budget. A query gets them uncut.
 fn one_page(run: &ToolRun, parts: Vec<Answer>) -> Result<Answer, ToolError> {
     if run.is_for_a_query() {
-        return Ok(Answer::read(joined(
-            parts.into_iter().map(|part| part.json),
-        )?));
+        return for_a_query(run, parts);
     }
 
     // `offset` pages the largest part, as it pages the largest list of any result.
@@ -104,19 +102,30 @@ fn one_page(run: &ToolRun, parts: Vec<Answer>) -> Result<Answer, ToolError> {
         .enumerate()
         .max_by_key(|(_, size)| **size)
         .map_or(0, |(index, _)| index);
-    let share = fair_share(&sizes, run.budget().saturating_sub(RESERVED_BYTES));
+    let remarks = parts.iter().flat_map(|part| &part.remarks);
+    let reserved = RESERVED_BYTES + remarks.map(|(_, note)| note.len() + 20).sum::<usize>();
+    let share = fair_share(&sizes, run.budget().saturating_sub(reserved));
     let mut pages = Vec::new();
     let mut advice = Vec::new();
+    let mut notes = Vec::new();
     let mut of_largest = None;
     for (index, (part, (name, _, tool))) in parts.into_iter().zip(PARTS).enumerate() {
-        let paging = Paging::Here(if index == largest { skipped } else { 0 });
+        let paging = Paging {
+            offset: if index == largest { skipped } else { 0 },
+            start: 0,
+            remainder: part.remainder,
+        };
         let fitting = Fitting {
-            paging,
+            paging: Some(paging),
             budget: share,
-            completeness: part.completeness,
             list: None,
             can_query: false,
         };
+        notes.extend(
+            part.remarks
+                .iter()
+                .map(|(_, note)| format!("Of {name}: {note}")),
+        );
         let page = cut::fit(part.json, fitting)?;
         if let Ok(CutPart { truncated }) = serde_json::from_str(&page) {
             if let Some(offset) = truncated.next_offset {
@@ -143,11 +152,22 @@ fn one_page(run: &ToolRun, parts: Vec<Answer>) -> Result<Answer, ToolError> {
         );
     }
     Ok(Answer {
-        paging: Some(Paging::Page {
-            skipped,
-            more: More::No,
-        }),
+        start: skipped,
+        remarks: Vec::from_iter((!notes.is_empty()).then(|| ("note", notes.join(" ")))),
         ..Answer::read(json)
+    })
+}
+
+/// All parts uncut, with what is known of the one that has the query's list.
+fn for_a_query(run: &ToolRun, parts: Vec<Answer>) -> Result<Answer, ToolError> {
+    let json = joined(parts.iter().map(|part| part.json.clone()))?;
+    let list = pagination::select_list(pagination::lists(&json), run.query_path());
+    let path = list.map(|(list, _)| list.path).unwrap_or_default();
+    let mut named = parts.into_iter().zip(PARTS);
+    let part = named.find(|(_, (name, ..))| path.starts_with(name));
+    Ok(match part {
+        Some((part, _)) => Answer { json, ..part },
+        None => Answer::read(json),
     })
 }
 

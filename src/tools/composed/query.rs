@@ -6,11 +6,10 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use crate::{
-    api::{Completeness, PageRequest},
+    api::pagination::Remainder,
     records::{self, Query, Table, Window},
     tools::{
         ToolError, ToolRun,
-        paging::{More, Paging},
         run::{Answer, Purpose, Running},
     },
     util::{
@@ -19,8 +18,6 @@ use crate::{
     },
 };
 
-const PARTIAL: &str =
-    "The API has, or may have, more rows than it sent. These figures cover only the rows read.";
 const OUT_OF_TIME: &str =
     "The query ran out of time, so there is no figure. Try again, or ask for fewer totals at once";
 
@@ -34,13 +31,6 @@ pub struct QueryArguments {
     query: Query,
 }
 
-/// The other tool's answer.
-struct SourceAnswer {
-    answer: Answer,
-    /// The `limit` that it was given.
-    limit: Option<usize>,
-}
-
 pub async fn run(
     run: ToolRun,
     QueryArguments {
@@ -49,8 +39,14 @@ pub async fn run(
         query,
     }: QueryArguments,
 ) -> Result<Answer, ToolError> {
-    let source = fetch(&run, &tool, arguments.unwrap_or_default()).await?;
-    let size = source.answer.json.len().saturating_mul(query.weight());
+    let source = fetch(
+        &run,
+        &tool,
+        arguments.unwrap_or_default(),
+        query.path.clone(),
+    )
+    .await?;
+    let size = source.json.len().saturating_mul(query.weight());
     let work = run.work(Work::Query(size), move |run, stop| {
         answer(run, &source, &query, stop)
     });
@@ -58,13 +54,10 @@ pub async fn run(
     outcome.unwrap_or_else(|_| Err(ToolError::Incomplete(OUT_OF_TIME.to_owned())))
 }
 
-fn answer(
-    run: &ToolRun,
-    source: &SourceAnswer,
-    query: &Query,
-    stop: Stop,
-) -> Result<Answer, ToolError> {
-    let table = Table::in_reply(&source.answer.json, query.path.as_deref())?.until(stop);
+fn answer(run: &ToolRun, source: &Answer, query: &Query, stop: Stop) -> Result<Answer, ToolError> {
+    let partial = source.coverage.partial();
+    let table =
+        Table::in_reply(&source.json, query.path.as_deref(), partial.is_some())?.until(stop);
     let skipped = run.common().offset;
     let mut report = records::evaluate(
         &table,
@@ -74,18 +67,24 @@ fn answer(
             bytes: run.budget(),
         },
     )?;
-    for (_, remark) in &source.answer.remarks {
+    for (_, remark) in &source.remarks {
         report.notes.push(remark.clone());
     }
-    if !source.is_whole(&table) {
-        report.partial = Some(PARTIAL);
-    }
+    report.partial = partial.map(|why| format!("{why} These figures cover only the rows read."));
+    let shown = report
+        .groups
+        .as_ref()
+        .or(report.rows.as_ref())
+        .map_or(0, Vec::len);
+    let has_more = shown > 0 && skipped + shown < report.length;
     let json = serde_json::to_string(&report).map_err(ToolError::shape)?;
     Ok(Answer {
-        paging: Some(Paging::Page {
-            skipped,
-            more: More::UpTo(report.length),
-        }),
+        start: skipped,
+        remainder: if has_more {
+            Remainder::Reachable(Some(report.length))
+        } else {
+            Remainder::None
+        },
         list: Some(if report.groups.is_some() {
             "groups"
         } else {
@@ -96,7 +95,12 @@ fn answer(
 }
 
 /// Runs the other tool, with its usual checks. A write is refused before it is sent.
-async fn fetch(run: &ToolRun, tool: &str, arguments: Object) -> Result<SourceAnswer, ToolError> {
+async fn fetch(
+    run: &ToolRun,
+    tool: &str,
+    arguments: Object,
+    path: Option<String>,
+) -> Result<Answer, ToolError> {
     let Running {
         services,
         call,
@@ -109,7 +113,7 @@ async fn fetch(run: &ToolRun, tool: &str, arguments: Object) -> Result<SourceAns
             Value::Object(arguments),
             *limits,
             call,
-            Purpose::Query,
+            Purpose::Query { path },
         )
         .await;
     let (inner, own) = match prepared {
@@ -123,27 +127,5 @@ async fn fetch(run: &ToolRun, tool: &str, arguments: Object) -> Result<SourceAns
         let why = "all rows are read at once, so `arguments` takes no `offset`. Leave it out";
         return Err(ToolError::Refused(why.to_owned()));
     }
-    let limit = inner.limit(&own);
-    Ok(SourceAnswer {
-        answer: services.dispatch(&inner, own).await?,
-        limit,
-    })
-}
-
-impl SourceAnswer {
-    fn is_whole(&self, table: &Table) -> bool {
-        match self.answer.paging {
-            // The tool has looked into it, and may have asked the API again.
-            Some(Paging::Page { more, .. }) => {
-                more.given(0, table.outer_list.rows().len()) == More::No
-            }
-            _ => {
-                let asked = PageRequest {
-                    limit: self.limit,
-                    ..PageRequest::default()
-                };
-                table.outer_list.completeness(asked) == Completeness::Whole
-            }
-        }
-    }
+    services.dispatch(&inner, own).await
 }

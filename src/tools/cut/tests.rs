@@ -9,27 +9,33 @@ use crate::util::{any_json, seeded};
 const LEAST_BUDGET: usize = 400;
 const BUDGETS: std::ops::Range<usize> = LEAST_BUDGET..3000;
 
-fn fitting(paging: Paging, budget: usize) -> Fitting {
+fn fitting(paging: Option<Paging>, budget: usize) -> Fitting {
     Fitting {
         paging,
         budget,
-        completeness: Completeness::Whole,
         list: None,
         can_query: true,
     }
+}
+
+fn from(offset: usize) -> Option<Paging> {
+    Some(Paging {
+        offset,
+        ..Paging::default()
+    })
 }
 
 /// Room for a note and one row of 300 bytes, and not for two.
 const BUDGET: usize = 600;
 
 #[track_caller]
-fn check(reply: Value, paging: Paging, expected: Value) {
+fn check(reply: Value, paging: Option<Paging>, expected: Value) {
     let page = fit(reply.to_string(), fitting(paging, BUDGET)).unwrap();
     assert_eq!(serde_json::from_str::<Value>(&page).unwrap(), expected);
 }
 
 #[track_caller]
-fn check_refused(reply: Value, paging: Paging, expected: &str) {
+fn check_refused(reply: Value, paging: Option<Paging>, expected: &str) {
     let error = fit(reply.to_string(), fitting(paging, BUDGET)).unwrap_err();
     assert!(error.to_string().contains(expected), "{error}");
 }
@@ -37,7 +43,7 @@ fn check_refused(reply: Value, paging: Paging, expected: &str) {
 #[test]
 fn an_offset_skips_rows_and_keeps_digits() {
     let reply = r#"{"rows":[1,1.50,12345678901234567890123]}"#;
-    let page = fit(reply.to_owned(), fitting(Paging::Here(1), BUDGET)).unwrap();
+    let page = fit(reply.to_owned(), fitting(from(1), BUDGET)).unwrap();
     assert_eq!(page, r#"{"rows":[1.50,12345678901234567890123]}"#);
 }
 
@@ -45,26 +51,26 @@ fn an_offset_skips_rows_and_keeps_digits() {
 fn an_offset_applies_to_the_largest_list() {
     check(
         json!({"tags": [1, 2], "rows": [10, 20, 30]}),
-        Paging::Here(1),
+        from(1),
         json!({"tags": [1, 2], "rows": [20, 30]}),
     );
 }
 
 #[test]
 fn an_offset_past_the_last_row_is_refused() {
-    check_refused(json!({"rows": [1, 2]}), Paging::Here(2), "has only 2 rows");
+    check_refused(json!({"rows": [1, 2]}), from(2), "has only 2 rows");
 }
 
 #[test]
 fn an_offset_without_a_list_is_refused() {
-    check_refused(json!({"id": 1}), Paging::Here(1), "has no list");
+    check_refused(json!({"id": 1}), from(1), "has no list");
 }
 
 #[test]
 fn the_apis_own_truncated_member_is_renamed() {
     check(
         json!({"truncated": false, "rows": [1, 2]}),
-        Paging::Here(1),
+        from(1),
         json!({"api_truncated": false, "rows": [2]}),
     );
 }
@@ -74,7 +80,7 @@ fn a_long_list_is_cut_between_rows() {
     let [a, b, c] = ["a", "b", "c"].map(|letter| letter.repeat(300));
     check(
         json!({"rows": [a, b, c]}),
-        Paging::Here(1),
+        from(1),
         json!({
             "rows": [b],
             "truncated": {
@@ -89,7 +95,7 @@ fn a_cut_write_offers_no_next_page() {
     let [a, b] = ["a", "b"].map(|letter| letter.repeat(300));
     check(
         json!({"rows": [a, b]}),
-        Paging::Never,
+        None,
         json!({
             "rows": [a],
             "truncated": {
@@ -103,7 +109,7 @@ fn a_cut_write_offers_no_next_page() {
 fn a_row_that_fits_no_page_is_named_and_stepped_over() {
     check(
         json!({"rows": ["a".repeat(1000), "b"]}),
-        Paging::Here(0),
+        from(0),
         json!({
             "rows": [],
             "truncated": {
@@ -118,7 +124,7 @@ fn a_row_that_fits_no_page_is_named_and_stepped_over() {
 fn a_large_member_beside_the_list_is_left_out_and_named() {
     check(
         json!({"about": "a".repeat(1000), "id": 7, "rows": [1, 2]}),
-        Paging::Here(0),
+        from(0),
         json!({
             "id": 7,
             "rows": [1, 2],
@@ -134,10 +140,11 @@ fn a_large_member_beside_the_list_is_left_out_and_named() {
 fn a_page_of_the_api_that_fits_still_points_to_the_next() {
     check(
         json!({"rows": [1, 2]}),
-        Paging::Page {
-            skipped: 10,
-            more: More::UpTo(30),
-        },
+        Some(Paging {
+            offset: 10,
+            start: 10,
+            remainder: Remainder::Reachable(Some(30)),
+        }),
         json!({
             "rows": [1, 2],
             "truncated": {
@@ -159,12 +166,13 @@ fn any_reply() -> impl Strategy<Value = Value> {
 #[test]
 fn any_reply_becomes_valid_json_within_the_budget_that_says_if_it_was_cut() {
     let paging = prop_oneof![
-        Just(Paging::Never),
-        Just(Paging::Here(0)),
-        any::<usize>().prop_map(|skipped| Paging::Page {
-            skipped,
-            more: More::No
-        })
+        Just(None),
+        Just(from(0)),
+        any::<usize>().prop_map(|start| Some(Paging {
+            offset: start,
+            start,
+            remainder: Remainder::None
+        }))
     ];
     proptest!(seeded(1500), |(reply in any_reply(), paging in paging, budget in BUDGETS)| {
         let whole = reply.to_string();
@@ -175,7 +183,7 @@ fn any_reply_becomes_valid_json_within_the_budget_that_says_if_it_was_cut() {
             prop_assert_eq!(fitted, whole);
         } else {
             prop_assert!(parsed["truncated"]["note"].is_string());
-            prop_assert!(paging != Paging::Never || parsed["truncated"]["next_offset"].is_null());
+            prop_assert!(paging.is_some() || parsed["truncated"]["next_offset"].is_null());
         }
     });
 }
@@ -188,7 +196,7 @@ fn paging_reaches_every_row_once_or_names_it() {
         let whole = whole.to_string();
         let mut offset = 0;
         loop {
-            let page = fit(whole.clone(), fitting(Paging::Here(offset), budget)).unwrap();
+            let page = fit(whole.clone(), fitting(from(offset), budget)).unwrap();
             prop_assert!(page.len() <= budget);
             let page: Value = serde_json::from_str(&page).unwrap();
             let (cut, returned) = (&page["truncated"], page["data"]["rows"].as_array().unwrap());
