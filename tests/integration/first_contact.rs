@@ -198,28 +198,86 @@ impl Contact {
             "list_w2g",
             "host_dashboard",
         ];
+        let mut paging = vec!["\n## How each list action pages".to_owned()];
         let bodies = plain.map(|action| json!({"action": action}));
         for body in bodies
             .into_iter()
             .chain([json!({"action": "tax_year_summary", "tax_year": 2025})])
         {
-            let request = self
-                .client
-                .post(format!("{}/v1/player", self.base_url))
-                .bearer_auth(&self.key);
-            let reply = self
-                .send(
-                    request
-                        .header("content-type", "application/json")
-                        .body(body.to_string()),
-                )
-                .await;
-            self.describe(
-                &format!("POST /v1/player {}", body["action"].as_str().unwrap()),
-                &reply,
-            );
+            let action = body["action"].as_str().unwrap();
+            let reply = self.action(&body).await;
+            self.describe(&format!("POST /v1/player {action}"), &reply);
+            for finding in self.pagination(&body, &reply.body).await {
+                paging.push(format!("{action}: {finding}"));
+            }
         }
+        self.lines.extend(paging);
         self.rate_limits(&headers);
+    }
+
+    async fn action(&mut self, body: &Value) -> Fetched {
+        let request = self.client.post(format!("{}/v1/player", self.base_url));
+        let request = request
+            .bearer_auth(&self.key)
+            .header("content-type", "application/json");
+        self.send(request.body(body.to_string())).await
+    }
+
+    /// Repeats a read with each usual parameter of pagination, and compares the rows with those of
+    /// its `first` reply. The number of a player's records is private, so only page sizes are shown.
+    async fn pagination(&mut self, body: &Value, first: &Value) -> Vec<String> {
+        let Some((pointer, rows)) = longest_list(first, String::new()) else {
+            return vec!["no list".to_owned()];
+        };
+        let beside = [first, &first["data"]]
+            .into_iter()
+            .filter_map(Value::as_object)
+            .flatten();
+        let cursors = beside.filter(|(name, value)| name.contains("cursor") && value.is_string());
+        let mut trials = vec![
+            ("limit", json!(1)),
+            ("offset", json!(1)),
+            ("page", json!(2)),
+        ];
+        trials.extend(
+            cursors
+                .take(1)
+                .map(|(_, cursor)| ("cursor", cursor.clone())),
+        );
+        trials.push(("limit", json!(1000)));
+        if rows.len() < 2 {
+            return vec!["too few rows to tell".to_owned()];
+        }
+        let mut findings = Vec::new();
+        for (name, value) in trials {
+            let shown = if value.is_number() {
+                format!("`{name}: {value}`")
+            } else {
+                format!("`{name}`")
+            };
+            let mut body = body.clone();
+            body[name] = value;
+            let reply = self.action(&body).await;
+            let again = reply.body.pointer(&pointer).and_then(Value::as_array);
+            let effect = match again {
+                None => format!("is refused with {}", reply.status),
+                Some(again) if again == rows => "changes nothing".to_owned(),
+                Some(again) if again.starts_with(rows) => {
+                    let clamp = if again.len() % 50 == 0 {
+                        format!(", up to {}", again.len())
+                    } else {
+                        String::new()
+                    };
+                    format!("gives more rows{clamp}; the default page is {}", rows.len())
+                }
+                Some(again) if !again.is_empty() && rows.starts_with(again) => {
+                    "gives fewer rows".to_owned()
+                }
+                Some(_) => "moves on to later rows".to_owned(),
+            };
+            findings.push(format!("{shown} {effect}"));
+        }
+        findings
     }
 
     fn rate_limits(&mut self, headers: &HeaderMap) {
@@ -256,6 +314,17 @@ impl Contact {
             ));
         }
     }
+}
+
+/// The longest list in a reply, with its JSON pointer.
+fn longest_list(value: &Value, pointer: String) -> Option<(String, &Vec<Value>)> {
+    if let Value::Array(rows) = value {
+        return Some((pointer, rows));
+    }
+    let members = value.as_object()?.iter();
+    members
+        .filter_map(|(name, inner)| longest_list(inner, format!("{pointer}/{name}")))
+        .max_by_key(|(_, rows)| rows.len())
 }
 
 fn count_forms(value: &Value, forms: &mut BTreeMap<&str, usize>) {
@@ -419,4 +488,26 @@ async fn it_sends_only_documented_reads_and_prints_no_value() {
             "{seen:?}"
         );
     }
+}
+
+#[tokio::test]
+async fn it_reports_how_each_list_action_pages() {
+    let (records, directory) = (
+        ordinary::OrdinaryApi::new(),
+        directory::Directory::of_size(3, 1),
+    );
+    let api = Api::start(move |seen| match seen.key() {
+        Some(_) => records.answer(seen),
+        None => directory.answer(seen),
+    })
+    .await;
+    let findings = [
+        "list_trips: `offset: 1` changes nothing",
+        "list_trips: `page: 2` moves on to later rows",
+        "list_w2g: `limit: 1` gives fewer rows",
+        "list_w2g: `offset: 1` moves on to later rows",
+        "list_w2g: `limit: 1000` gives more rows; the default page is 50",
+        "tier_status: no list",
+    ];
+    assert_has(&report(&api.url, KEY, None).await, &findings);
 }

@@ -3,6 +3,8 @@ mod configs;
 pub mod directory;
 pub mod documents;
 mod http;
+pub mod ordinary;
+pub mod paged;
 pub mod portable;
 pub mod sign_in;
 mod stdio;
