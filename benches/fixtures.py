@@ -38,13 +38,16 @@ http {
 
 @contextlib.contextmanager
 def site(answer):
-    """`answer` gets a GET's path and query, and gives a status and a text."""
+    """`answer` gets a request's path, and its query or body. It gives a status and a text."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             target = urlsplit(self.path)
-            status, text = answer(target.path, dict(parse_qsl(target.query)))
+            body = self.rfile.read(int(self.headers.get("content-length", 0)))
+            status, text = answer(target.path, json.loads(body) if body else dict(parse_qsl(target.query)))
             self.wfile.write(f"HTTP/1.0 {status} -\r\nContent-Length: {len(text)}\r\n\r\n{text}".encode())
+
+        do_POST = do_GET
 
     class Site(ThreadingHTTPServer):
         request_queue_size = 256
@@ -75,6 +78,22 @@ def directory(size):
         return 200, json.dumps({"data": page, "count": len(found)})
 
     return site(answer)
+
+
+@contextlib.contextmanager
+def paged_sessions(size):
+    """An API whose lists have this many rows, in pages of 50 to 200. Gives its URL and the bodies that it is sent."""
+    rows = [{"id": n, "trip_id": n // 7, "day": f"2025-03-{n % 28 + 1:02}", "won": f"${n}.25"} for n in range(size)]
+    bodies = []
+
+    def answer(_path, body):
+        bodies.append(body)
+        offset = body.get("offset", 0)
+        data = {"rows": rows[offset : offset + min(200, body.get("limit", 50))]}
+        return 200, json.dumps({"data": data | ({"total": size} if body["action"] == "list_trips" else {})})
+
+    with site(answer) as url:
+        yield url, bodies
 
 
 @contextlib.contextmanager

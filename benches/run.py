@@ -10,11 +10,12 @@ import time
 import urllib.request
 from pathlib import Path
 
-from fixtures import casino_name, directory, document, far_api, reference, sign_in
+from fixtures import casino_name, directory, document, far_api, paged_sessions, reference, sign_in
 from harness import (
     FLOOR,
     OURS,
     PYTHON,
+    SCRATCH,
     TYPESCRIPT,
     api,
     load,
@@ -239,6 +240,24 @@ def distance(options):
         row(name, *(spread(own[key]) for key in ("p99_ms", "calls", "connections", "mb")))
 
 
+def pages(options):
+    reference = Path(SCRATCH.name) / "paged.md"
+    reference.write_text("## POST /v1/player\n\n- `tier_status`\n- `list_sessions`: `limit` (max 200), `offset`\n")
+    lists = {"documented": "list_sessions", "undocumented, with a total": "list_trips", "undocumented": "list_w2g"}
+    heading("A total of 905 rows in pages of up to 200, with the API 40 ms away", "Its paging is", "Requests", "ms")
+    with (
+        paged_sessions(905) as (near, bodies),
+        far_api(near, near) as (base_url, _),
+        session([OURS, "--reference", reference], base_url) as opened,
+    ):
+        for name, tool in lists.items():
+            waits = []
+            for _ in range(options.rounds + 1):
+                bodies.clear()
+                waits.append(opened.call("query_records", "409286.25", tool=tool, sum=["won"]))
+            row(name, str(len(bodies)), spread(waits[1:]))
+
+
 def names(_options):
     heading("A mistyped name, with the API on loopback", "Casinos", "Cold, ms", "Warm, ms", "Memory, MB")
     for size in (2000, 20_000):
@@ -292,7 +311,8 @@ def soak(options):
 
 
 def main():
-    parts = {part.__name__: part for part in (stdio, cpu, concurrency, fairness, distance, names, sizes, queries, soak)}
+    parts = (stdio, cpu, concurrency, fairness, distance, pages, names, sizes, queries, soak)
+    parts = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; all by default")
     parser.add_argument("--rounds", type=int, default=5)

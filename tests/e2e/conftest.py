@@ -111,6 +111,15 @@ def demo():
         yield server
 
 
+@pytest.fixture(scope="session")
+def made_up_api():
+    """The arguments that point the server at the API of tests/integration/support/ordinary.rs."""
+    run("cargo", "test", "--no-run", "--test", "integration", cwd=ROOT)
+    with running("cargo", "made-up-api", cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as api:
+        yield api.printed(r"A made-up API: (.+)\n").split()
+        api.process.communicate()
+
+
 @contextlib.contextmanager
 def scripted_api(answer):
     """An API on loopback. `answer` gets each request's method, target, Authorization header and body.
