@@ -126,8 +126,8 @@ impl Listing {
                 .iter()
                 .map(|row| row.get().into())
                 .collect(),
+            notes: Vec::from_iter(all.coverage.note()),
             coverage: all.coverage,
-            notes: Vec::new(),
         })
     }
 

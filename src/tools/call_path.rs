@@ -151,7 +151,7 @@ impl Services {
         }
         let added: usize = remarks
             .iter()
-            .map(|(name, text)| name.len() + text.len() + r#"{"":,"data":}"#.len())
+            .map(|(name, text)| name.len() + text.len() + r#"{"":,"data":api_}"#.len())
             .sum();
         let budget = run.budget().saturating_sub(added);
         let can_query = run.filter().has(Toolset::Records) && !tool.is_about_tools;

@@ -240,11 +240,26 @@ pub fn as_object(json: String) -> String {
     }
 }
 
-/// Puts a member first in a compact JSON object.
+/// Puts a member first in a compact JSON object. If the object has one of that name, that one is
+/// kept as `api_NAME`, since a parser would keep only one of the two.
 pub fn with_member(object: &str, name: &str, value: &str) -> String {
+    let renamed = make_room_for(object, name);
+    let object = renamed.as_deref().unwrap_or(object);
     let rest = object.strip_prefix('{').unwrap_or(object);
     let comma = if rest == "}" { "" } else { "," };
     format!("{{\"{name}\":{value}{comma}{rest}")
+}
+
+fn make_room_for(object: &str, name: &str) -> Option<String> {
+    object.find(&format!("\"{name}\":"))?;
+    let mut members: Members = serde_json::from_str(object).ok()?;
+    let (index, mut name, value) = members.shift_remove_full(name)?;
+    name.insert_str(0, "api_");
+    while members.contains_key(&name) {
+        name.insert_str(0, "api_");
+    }
+    members.shift_insert(index, name, value);
+    serde_json::to_string(&members).ok()
 }
 
 #[cfg(test)]

@@ -317,7 +317,11 @@ async fn equal_rows_are_all_counted_and_an_ignored_offset_doubles_none() {
         json!({"data": vec![json!({"n": 1}); 50], "count": 142}),
     ))
     .await;
-    assert_partial(&sum_of(&api, json!({})).await, 50, &["only 50 of 142"]);
+    assert_partial(
+        &sum_of(&api, json!({})).await,
+        50,
+        &["only 50 were read of a stated total of 142"],
+    );
 }
 
 #[tokio::test]
@@ -332,8 +336,81 @@ async fn a_row_that_is_added_before_every_page_doubles_no_other() {
             reply
         })
         .await;
-        assert_all(&sum_of(&api, json!({})).await, 905);
+        let result = sum_of(&api, json!({})).await;
+        assert_eq!(
+            json!([result["sum"]["n"], result["partial"]]),
+            json!([409_965, null])
+        );
     }
+}
+
+#[tokio::test]
+async fn a_row_that_moves_between_pages_is_neither_lost_nor_doubled() {
+    for envelope in [Envelope::Nothing, Envelope::Total] {
+        for (from, to) in [(49, 50), (500, 0), (3, 904)] {
+            let list = Mutex::new(PagedList::of(numbered(905), Style::Offset, envelope));
+            let api = Api::start(move |seen| {
+                let mut list = list.lock().unwrap();
+                if seen.number == 1 {
+                    let mut row = list.rows.remove(from);
+                    row["edited"] = true.into();
+                    list.rows.insert(to, row);
+                }
+                list.answer(&seen.body())
+            })
+            .await;
+            assert_all(&sum_of(&api, json!({})).await, 905);
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_total_that_is_only_the_pages_length_does_not_end_the_list() {
+    let api = Api::start(|seen| {
+        let rest = &numbered(142)[seen.body()["cursor"].as_u64().unwrap_or(0) as usize..];
+        let (page, next) = (
+            &rest[..rest.len().min(50)],
+            (rest.len() > 50).then_some(192 - rest.len()),
+        );
+        Reply::json(json!({"data": {"forms": page, "total": page.len(), "next_cursor": next}}))
+    })
+    .await;
+    assert_all(&sum_of(&api, json!({})).await, 142);
+}
+
+#[tokio::test]
+async fn a_list_beside_the_paged_one_is_not_followed_by_its_total() {
+    let data = json!({"forms": numbered(50), "total": 120, "by_year": [{"n": 1275}]});
+    let api = Api::always(Reply::json(json!({"data": data}))).await;
+    let query = json!({"tool": "list_w2g", "path": "by_year", "sum": ["n"]});
+    assert_partial(
+        &api.launch().call("query_records", query).await.json(),
+        1,
+        &["no further page"],
+    );
+    assert_eq!(api.count(), 1);
+}
+
+#[tokio::test]
+async fn a_limit_that_is_an_amount_does_not_change_the_rows() {
+    let api = Api::start(|seen| {
+        let first = if seen.body()["limit"].is_null() { 0 } else { 5 };
+        Reply::json(json!({"data": numbered(10 + 4 * first)[first..], "note": "The API's own"}))
+    })
+    .await;
+    let reference = "## POST /v1/player\n\n- `tier_status`: Tiers\n- `list_w2g`: Takes `limit`\n\
+        - `list_samples`: Takes `limit`\n";
+    let mut server = api.launch().file("--reference", reference).stdio().await;
+    let inferred = server.call("list_samples", json!({})).await.json();
+    assert_eq!(
+        (api.count(), &inferred["api_note"]),
+        (1, &json!("The API's own"))
+    );
+    assert_has(inferred["note"].as_str().unwrap(), &["usual cap"]);
+    let stated = server
+        .call("query_records", json!({"tool": "list_w2g", "sum": ["n"]}))
+        .await;
+    assert_eq!(stated.json()["sum"]["n"], 55);
 }
 
 #[tokio::test]
@@ -358,7 +435,11 @@ async fn a_failed_or_late_page_is_partial_and_nothing_is_said_of_all_rows() {
         assert_partial(
             &answer.json(),
             50,
-            &["only 50 of 905", why, "narrow the request"],
+            &[
+                "only 50 were read of a stated total of 905",
+                why,
+                "narrow the request",
+            ],
         );
         assert!(!answer.text().contains("No row"));
     }

@@ -38,9 +38,26 @@ pub fn may_be_a_hint(name: &str) -> bool {
 
 /// Whether an object of this name holds metadata about the reply, and not a record's own data.
 pub(super) fn is_container(name: &str) -> bool {
-    let stems = ["meta", "pag", "link", "cursor", "requeststatus"];
-    let name = text::fold(&text::clip(name, 60));
-    stems.iter().any(|stem| name.contains(stem))
+    let words = text::words(&text::clip(name, 60));
+    let words: Vec<_> = words.iter().map(String::as_str).collect();
+    match words.as_slice() {
+        ["request", "status"] => true,
+        [word] | [word, "info" | "data" | "meta" | "metadata"] | ["response" | "result", word] => {
+            matches!(
+                *word,
+                "meta"
+                    | "metadata"
+                    | "page"
+                    | "pager"
+                    | "paging"
+                    | "pagination"
+                    | "links"
+                    | "cursor"
+                    | "cursors"
+            )
+        }
+        _ => false,
+    }
 }
 
 /// An opaque pointer to the next page.

@@ -166,6 +166,10 @@ mod tests {
             r#"{"data":{"forms":[{"a":1}],"tips":["A long, long tip"],"links":[{"rel":"self"}]}}"#,
             "data.forms",
         );
+        check_main(
+            r#"{"data":{"share_links":[{"a":1},{"a":2}],"tips":[{"a":1}]}}"#,
+            "data.share_links",
+        );
         check_main(r#"{"data":{"ids":[1,2],"errors":[]}}"#, "data.ids");
     }
 }

@@ -15,7 +15,7 @@ use super::{
     params::{DocumentedPaging, SentPaging},
 };
 use crate::{
-    api::{Reply, Request},
+    api::{Effect, Reply, Request},
     util::json,
 };
 
@@ -94,6 +94,8 @@ pub(super) struct Page {
     /// Each numeric field's sum, where a bare `total` may be one of those.
     pub sums: HashMap<String, f64>,
     pub outlook: Outlook,
+    /// The reply's main list is another and longer one, so the metadata is taken to be about that.
+    pub is_beside_the_paged_list: bool,
 }
 
 impl Page {
@@ -108,9 +110,22 @@ impl Page {
         let (list, _) = lists::select_list(lists::lists(reply.json()), path)?;
         let position = Position::of_request(&SentPaging::of(request.params()), documented);
         let (mut page, rows) = Self::read(request, reply, &list, position);
-        page.outlook = page
-            .stated_outlook()
-            .unwrap_or_else(|| page.outlook_by_first_length(documented));
+        let by_length = page.outlook_by_first_length(documented);
+        page.outlook = match page.stated_outlook() {
+            // Some APIs call the page's length its total, which shows only on a full page.
+            Some(Outlook::End) if by_length == Outlook::Full && page.has_only_its_length() => {
+                Outlook::Short
+            }
+            stated => stated.unwrap_or(by_length),
+        };
+        let main = path.and_then(|_| lists::main_list(lists::lists(reply.json())));
+        if main.is_some_and(|main| main.rows().len() > page.len) {
+            page.is_beside_the_paged_list = true;
+            page.total = None;
+            let whole = Self::first(page.request.clone(), reply, None, documented);
+            let is_cut = whole.is_some_and(|main| main.outlook >= Outlook::Full);
+            page.outlook = if is_cut { Outlook::More } else { Outlook::End };
+        }
         if page.outlook != Outlook::End {
             page.index_rows(&rows);
         }
@@ -165,6 +180,7 @@ impl Page {
             total,
             sums,
             outlook: Outlook::End,
+            is_beside_the_paged_list: false,
         };
         (page, rows)
     }
@@ -199,7 +215,8 @@ impl Page {
             pages_left.map(|(total, before)| total.saturating_sub(before).saturating_sub(1));
         let rows_left = self.total.zip(self.end());
         let rows_left = rows_left.and_then(|(total, end)| total.checked_sub(end));
-        let suggests_more = (has_next && rows_left != Some(0)) || hints.is_incomplete;
+        let is_counted_out = rows_left == Some(0) && self.total != Some(self.len);
+        let suggests_more = (has_next && !is_counted_out) || hints.is_incomplete;
         if hints
             .has_more
             .unwrap_or(suggests_more || pages_left > Some(0))
@@ -209,9 +226,18 @@ impl Page {
             Some(Outlook::Counted)
         } else {
             let says_so = hints.has_more.is_some() || hints.has_empty_pointer;
-            let is_counted_out = pages_left.is_some() || rows_left.is_some();
-            (says_so || is_counted_out || self.len == 0).then_some(Outlook::End)
+            let has_a_count = pages_left.is_some() || rows_left.is_some();
+            (says_so || has_a_count || self.len == 0).then_some(Outlook::End)
         }
+    }
+
+    /// Whether all that the reply says of its end is a total that equals its length.
+    fn has_only_its_length(&self) -> bool {
+        let hints = &self.hints;
+        self.total == Some(self.len)
+            && hints.has_more.is_none()
+            && hints.total_pages.is_none()
+            && !hints.has_empty_pointer
     }
 
     fn outlook_by_first_length(&self, documented: &DocumentedPaging) -> Outlook {
@@ -224,7 +250,12 @@ impl Page {
         }
         // With no further page to ask for, the documented size has to be trusted.
         if documented.is_exhaustive && !is_paged && documented.size.is_some() && asked.is_some() {
-            return Outlook::End;
+            let is_a_likely_cap = self.len >= 50 && is_usual_page_size(self.len);
+            return if is_a_likely_cap {
+                Outlook::UsualLength
+            } else {
+                Outlook::End
+            };
         }
         if is_usual_page_size(self.len) {
             return if is_paged {
@@ -235,12 +266,24 @@ impl Page {
         }
         // An echo of the size that we asked for does not show that the API honoured it.
         let smallest = self.request.public.then_some(SMALLEST_PAGE);
-        let known_size = echoed.filter(|_| echoed != asked).or(default).or(smallest);
-        if known_size.is_none_or(|size| self.len >= size) && (is_paged || documented.has_size()) {
+        let known_size = echoed
+            .filter(|_| echoed != asked)
+            .or(default.filter(|_| asked.is_none()))
+            .or(smallest);
+        if known_size.is_none_or(|size| self.len >= size)
+            && (is_paged || (documented.has_size() && documented.is_exhaustive))
+        {
             Outlook::Short
         } else {
             Outlook::End
         }
+    }
+
+    /// Whether its request may be sent again on a guess. An inferred read may be a write, so that
+    /// takes a reply which says that rows follow.
+    pub fn may_be_repeated(&self) -> bool {
+        !self.is_beside_the_paged_list
+            && (self.request.effect == Effect::Read || self.outlook >= Outlook::Counted)
     }
 
     /// The position of the row after its last.

@@ -84,34 +84,38 @@ impl<'a> Paginator<'a> {
     /// Fetches every page. Only a failure of the first is an error. If the list changes on the way,
     /// it is read once more.
     pub async fn all(&self, request: &Request) -> Result<AllRows, ApiError> {
-        let rows = Box::pin(self.read_all(request)).await?;
+        let (rows, is_doubtful) = Box::pin(self.read_all(request)).await?;
         let cause = rows.coverage.partial().map(|partial| &partial.cause);
-        if !matches!(cause, Some(Cause::ListChanged)) {
+        if !matches!(cause, Some(Cause::ListChanged)) && (cause.is_some() || !is_doubtful) {
             return Ok(rows);
         }
         let again =
             tokio::time::timeout_at(self.0.deadline, Box::pin(self.read_all(request))).await;
-        Ok(again.ok().and_then(Result::ok).unwrap_or(rows))
+        match again {
+            Ok(Ok((rows, _))) => Ok(rows),
+            _ if cause.is_some() => Ok(rows),
+            Ok(Err(error)) => Err(error),
+            Err(_) => Err(ApiError::TimedOut),
+        }
     }
 
-    async fn read_all(&self, request: &Request) -> Result<AllRows, ApiError> {
+    /// Also says whether the rows are worth reading again.
+    async fn read_all(&self, request: &Request) -> Result<(AllRows, bool), ApiError> {
+        let complete = |reply: Reply| {
+            let (json, coverage) = (reply.into_json(), Coverage::Complete);
+            (AllRows { json, coverage }, false)
+        };
         let given = SentPaging::of(request.params());
         let (sent, reply) = self.send_first(request, &given).await?;
         let Some(first) = self.0.read_first(&sent, &reply).await else {
-            return Ok(AllRows {
-                json: reply.into_json(),
-                coverage: Coverage::Complete,
-            });
+            return Ok(complete(reply));
         };
         let most = given.limit().map_or(usize::MAX, |limit| limit.value);
         let is_from_the_start = first.position.row == Some(0);
         let is_all = first.outlook == Outlook::End && !first.hints.is_incomplete;
-        if is_all && is_from_the_start && first.len <= most {
+        if is_all && is_from_the_start && first.len <= most && most > 0 {
             drop(first);
-            return Ok(AllRows {
-                json: reply.into_json(),
-                coverage: Coverage::Complete,
-            });
+            return Ok(complete(reply));
         }
         // The size that was accepted stays. If one was refused, even the smallest, none is sent.
         let size = match &first.sent.size {
@@ -122,7 +126,7 @@ impl<'a> Paginator<'a> {
         };
         let mut walk = Walk::new(&self.0, first.indexed(), size);
         let mut coverage = match (walk.until(most).await, given.limit()) {
-            (Some(coverage), _) if walk.rows.len() <= most => coverage,
+            (Some(coverage), _) if walk.rows.len() <= most && most > 0 => coverage,
             (_, limit) => walk.partial(Cause::Limit(
                 limit.map(|limit| limit.name.clone()).unwrap_or_default(),
             )),
@@ -134,7 +138,7 @@ impl<'a> Paginator<'a> {
             partial.rows = partial.rows.min(most);
         }
         let json = walk.first.with_rows(walk.rows.json(0..most));
-        Ok(AllRows { json, coverage })
+        Ok((AllRows { json, coverage }, walk.is_doubtful()))
     }
 
     /// Whether the documents show well enough how the list is paged to ask for a large first page.
@@ -175,15 +179,14 @@ impl<'a> Paginator<'a> {
                 Ok(reply) => return Ok((sent, reply)),
                 Err(error) => error,
             };
-            // The caller's own size is changed only if the refusal is about it.
-            size = match (size, error.as_refusal()) {
-                (Some(size), Some(message))
-                    if given.size.is_none() || message.contains(&size.name) =>
-                {
-                    smaller_size(&size, message)
-                }
-                _ => return Err(error),
+            let Some((refused, message)) = size.zip(error.as_refusal()) else {
+                return Err(error);
             };
+            size = smaller_size(&refused, message);
+            // The caller's own size is left out only if the refusal is about it.
+            if size.is_none() && given.size.is_some() && !message.contains(&refused.name) {
+                return Err(error);
+            }
         }
     }
 
@@ -304,8 +307,11 @@ async fn with_remainder(mut walk: Walk<'_>, json: String, start: usize, shown: u
     let has_a_way = !walk.candidates.strategies.is_empty();
     let is_clear = match last.outlook {
         Outlook::More | Outlook::Counted => has_a_way && (walk.is_trusted()),
-        // The directory's pages are cached, so there it costs little to make sure.
-        Outlook::Full => has_a_way && !last.request.public,
+        // A caller who asks for the first few rows is not kept waiting to make sure of more, except
+        // in the directory, whose pages are cached.
+        Outlook::Full => {
+            has_a_way && !last.request.public && start == 0 && last.sent.size() == Some(shown)
+        }
         Outlook::End | Outlook::Short | Outlook::UsualLength => false,
     };
     let coverage = if is_clear {

@@ -93,7 +93,7 @@ impl fmt::Display for Partial {
             Some(total) if total > self.rows => {
                 write!(
                     f,
-                    "The API has more rows: only {} of {total} were read",
+                    "The API has, or may have, more rows: only {} were read of a stated total of {total}",
                     self.rows
                 )?;
             }

@@ -20,8 +20,11 @@ pub(super) struct Rows {
     starts: Vec<usize>,
     /// A hash of each row's id, or of its text if the rows have no ids.
     keys: Vec<u64>,
-    /// The hashes of their text, if they have ids.
+    /// The hashes of their text and of their ids, if they have ids.
     texts: HashSet<u64>,
+    ids: HashSet<u64>,
+    /// An id came again on a later page, with other fields. The row was edited, or ids are not unique.
+    pub has_a_reused_id: bool,
     pub has_ids: bool,
 }
 
@@ -33,6 +36,8 @@ impl Rows {
             starts: Vec::new(),
             keys: Vec::new(),
             texts: HashSet::new(),
+            ids: HashSet::new(),
+            has_a_reused_id: false,
             has_ids: !ids.is_empty() && ids.len() == first.rows.len(),
         };
         rows.append(first, 0);
@@ -79,17 +84,19 @@ impl Rows {
         (1..=page.len.min(MAX_SHIFT)).find(|count| self.overlap_by(page, *count))
     }
 
-    /// Adds the page's rows after the first `skip`. A row with an id that came on an earlier page
-    /// is left out, and then the result is false.
+    /// Adds the page's rows after the first `skip`. A row that has an id, and came unchanged on an
+    /// earlier page, is left out, and then the result is false.
     pub fn append(&mut self, page: &Page, skip: usize) -> bool {
         let rows = page.rows.get(skip..).unwrap_or_default();
         let known = self.len();
         for row in rows.iter().filter(|row| !self.texts.contains(&row.text)) {
+            self.has_a_reused_id |= row.id.is_some_and(|id| self.ids.contains(&id));
             self.keys.push(self.key(row));
             self.starts.push(self.json.len());
             self.json.extend([page.text_of(row), ","]);
         }
         if self.has_ids {
+            self.ids.extend(rows.iter().filter_map(|row| row.id));
             self.texts.extend(rows.iter().map(|row| row.text));
         }
         self.len() - known == rows.len()

@@ -9,15 +9,12 @@ use serde_json::Value;
 
 use super::{
     hints::Pointer,
-    page::{Outlook, Page},
+    page::Page,
     params::{DocumentedPaging, Role},
 };
-use crate::{
-    api::Effect,
-    util::{
-        json::{self, Object},
-        text,
-    },
+use crate::util::{
+    json::{self, Object},
+    text,
 };
 
 /// Each holds the name of its parameter.
@@ -42,6 +39,9 @@ pub(super) struct Candidates {
 
 impl Candidates {
     pub fn for_list(first: &Page, documented: &DocumentedPaging) -> Self {
+        if first.is_beside_the_paged_list {
+            return Self::default();
+        }
         let mut strategies = cursors(first, documented);
         let (sent, hints) = (&first.sent, &first.hints);
         let may_use_documents = !documented.is_shared || may_guess(first, documented);
@@ -88,10 +88,8 @@ impl Candidates {
     }
 }
 
-/// An inferred read may be a write, so it is sent again only if its reply says that rows follow.
 fn may_guess(first: &Page, documented: &DocumentedPaging) -> bool {
-    !documented.is_exhaustive
-        && (first.request.effect == Effect::Read || first.outlook >= Outlook::Counted)
+    !documented.is_exhaustive && first.may_be_repeated()
 }
 
 fn cursors(first: &Page, documented: &DocumentedPaging) -> IndexSet<Strategy> {

@@ -135,7 +135,10 @@ impl Walk<'_> {
             let overlap = self.rows.overlap(page);
             let has_shrunk = totals.is_some_and(|(before, now)| now < before);
             self.has_a_gap |= overlap.is_none() && (has_shrunk || step.overlap.min(page.len) > 0);
-            return Ok(overlap.unwrap_or(0));
+            let overlap = overlap.unwrap_or(0);
+            let growth = totals.map_or(0, |(before, now)| now.saturating_sub(before));
+            self.has_shifted |= page.len > 0 && overlap > step.overlap + growth;
+            return Ok(overlap);
         }
         let is_steady = match totals {
             Some((before, now)) => before == now,

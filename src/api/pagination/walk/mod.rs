@@ -51,6 +51,9 @@ pub(super) struct Walk<'a> {
     sums: HashMap<String, f64>,
     /// Rows may have slipped between two pages.
     has_a_gap: bool,
+    /// Rows shifted, and no total shows why. An added row does no harm, but one that moved from a
+    /// later page to an earlier one is missed.
+    has_shifted: bool,
     is_incomplete: bool,
 }
 
@@ -65,7 +68,7 @@ impl<'a> Walk<'a> {
             source,
             latest: None,
             rows: Rows::of(&first),
-            may_enlarge: has_numbers || source.documented.has_size(),
+            may_enlarge: has_numbers || (source.documented.has_size() && first.may_be_repeated()),
             candidates,
             is_proven: false,
             size,
@@ -76,6 +79,7 @@ impl<'a> Walk<'a> {
             totals: first.total.map(|total| (total, total)),
             sums: first.sums.clone(),
             has_a_gap: false,
+            has_shifted: false,
             is_incomplete: first.hints.is_incomplete,
             first,
         }
@@ -88,6 +92,11 @@ impl<'a> Walk<'a> {
     /// Whether the first strategy has worked, or is documented to.
     pub fn is_trusted(&self) -> bool {
         self.is_proven || self.source.documented.is_paged()
+    }
+
+    /// Whether the rows look right, but another reading might show otherwise.
+    pub fn is_doubtful(&self) -> bool {
+        self.has_shifted || self.rows.has_a_reused_id
     }
 
     /// Fetches pages until there are `wanted` rows, and then gives `None`. If the list ends first,
@@ -132,6 +141,11 @@ impl<'a> Walk<'a> {
             self.partial(Cause::ListChanged)
         } else if falls_short || self.is_incomplete {
             self.partial(Cause::NoWayToContinue)
+        } else if totals
+            .zip(self.first.position.row)
+            .is_some_and(|((least, _), start)| start + self.rows.len() < least)
+        {
+            self.partial(Cause::ListChanged)
         } else {
             Coverage::Complete
         }
@@ -196,11 +210,14 @@ impl<'a> Walk<'a> {
                 return Ok(());
             }
         };
-        let is_better = |page: &Page| page.path == self.first.path && page.len >= self.first.len;
-        if let Some(page) = page.filter(is_better) {
+        // A `limit` that changes the rows themselves is no page size, but perhaps an amount.
+        let is_better = |page: &Page| {
+            page.path == self.first.path && self.rows.start_alike(page, &self.first, self.first.len)
+        };
+        if let Some(page) = page.map(Page::indexed).filter(is_better) {
             let (requests, had_no_strategy) =
                 (self.requests, self.candidates.strategies.is_empty());
-            *self = Self::new(self.source, page.indexed(), self.size.take());
+            *self = Self::new(self.source, page, self.size.take());
             self.requests = requests;
             if had_no_strategy {
                 self.candidates.strategies.clear();

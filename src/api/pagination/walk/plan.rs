@@ -131,7 +131,8 @@ impl Walk<'_> {
                     .echo
                     .size()
                     .filter(|echoed| *echoed < size.value);
-                let is_clamped = first.len < size.value && is_usual_page_size(first.len);
+                let is_clamped = first.len < size.value
+                    && (is_usual_page_size(first.len) || first.outlook == Outlook::Short);
                 size.value = echoed
                     .or(is_clamped.then_some(first.len))
                     .unwrap_or(size.value);
