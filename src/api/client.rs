@@ -82,6 +82,13 @@ impl Client {
             .await
     }
 
+    /// Waits until the caller may run another SQL query, which it may until this is dropped.
+    pub async fn sql_turn(&self, call: &CallState) -> impl Send + use<> {
+        self.shares
+            .sql_turn(call.key().map(ApiKey::fingerprint))
+            .await
+    }
+
     /// Dropping the future stops the request and its retries.
     pub async fn send(&self, request: &Request, call: &CallState) -> Result<Reply, ApiError> {
         // Both ways are boxed, so that neither carries the other's state from task to task.

@@ -37,6 +37,7 @@ struct OfKey {
     /// A key has one pass and one query in the pools at a time.
     turn_to_pass: Arc<Semaphore>,
     turn_to_query: Arc<Semaphore>,
+    turns_for_sql: Arc<Semaphore>,
 }
 
 pub struct Shares {
@@ -111,6 +112,7 @@ impl Shares {
             memory: MemoryPool::new(BYTES_FOR_A_KEY, 1),
             turn_to_pass: Arc::new(Semaphore::new(1)),
             turn_to_query: Arc::new(Semaphore::new(1)),
+            turns_for_sql: Arc::new(Semaphore::new(2)),
         });
         keys.insert(owner, Arc::downgrade(&new));
         new
@@ -126,6 +128,11 @@ impl Shares {
         let key = held.key.get_or_insert_with(|| self.of_key(owner));
         key.memory.take(bytes, &mut held.of_key).await;
         self.memory.take(bytes, &mut held.of_all).await;
+    }
+
+    pub async fn sql_turn(&self, owner: Owner) -> impl Send + use<> {
+        let key = self.of_key(owner);
+        (key.turns_for_sql.clone().acquire_owned().await, key)
     }
 
     /// [`work::run`], in its owner's turn.

@@ -21,6 +21,7 @@ use self::output::Outcome;
 use crate::{
     api::key,
     config::{self, Config, Flags, HttpFlags},
+    tools::worker,
 };
 
 const BINARY: &str = env!("CARGO_PKG_NAME");
@@ -53,8 +54,13 @@ enum Command {
     /// Serve MCP over Streamable HTTP at /mcp
     #[command(after_help = http::EXAMPLES)]
     Http(Box<HttpFlags>),
-    /// List the tools as an app would see them
-    Tools(AsJson),
+    /// List the tools as an app would see them, or show one
+    Tools {
+        /// A tool whose description and arguments to show
+        name: Option<String>,
+        #[command(flatten)]
+        format: AsJson,
+    },
     /// Call one tool and print its whole result
     #[command(after_help = call::EXAMPLES)]
     Call(call::CallArguments),
@@ -82,6 +88,9 @@ struct AsJson {
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
     output::hide_panic_messages();
+    if std::env::args_os().skip(1).eq([worker::ARGUMENT]) {
+        return worker::serve();
+    }
     let parsed = command()
         .try_get_matches_from(arguments())
         .and_then(|matches| Cli::from_arg_matches(&matches));
@@ -167,7 +176,7 @@ async fn dispatch(Cli { command, flags }: Cli) -> Outcome {
             let config = config?;
             http::run(&config, hosting.read(&config)?).await
         }
-        Command::Tools(AsJson { json }) => tools::run(&config?, json).await,
+        Command::Tools { name, format } => tools::run(&config?, name, format.json).await,
         Command::Call(arguments) => call::run(&config?, arguments).await,
         Command::ExportActions => export::run(&config?).await,
         Command::Doctor(AsJson { json }) => doctor::run(config, json).await,

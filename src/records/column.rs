@@ -6,12 +6,11 @@ use serde_json::value::RawValue;
 
 use super::{
     QueryRefusal,
-    date::{self, DayOrder},
     formula::Formula,
-    number,
     profile::Profile,
+    query::USE_SQL,
     table::{self, Level, PARENT, Table},
-    value::{self, Cell, Style, ValueKind},
+    value::{Cell, Style, StyleEvidence, ValueKind},
 };
 use crate::util::{json, text, work::Stop};
 
@@ -79,7 +78,7 @@ impl<'a> Columns<'a> {
                 Ok(Formula::Field(name.to_owned()))
             }
             Err(why) => Err(QueryRefusal(format!(
-                "`{}` is not a field, and as a formula {why}. {}",
+                "`{}` is not a field, and as a formula {why}. {USE_SQL}. {}",
                 text::clip(name, 60),
                 describe_fields(self.table)
             ))),
@@ -88,6 +87,10 @@ impl<'a> Columns<'a> {
 
     /// Two spellings of one formula get the same column.
     pub fn add(&mut self, formula: Formula) -> ColumnId {
+        // Only the field's own profile shows which zone its periods are cut in.
+        if let Formula::Period(_, name) = &formula {
+            self.add(Formula::Field(name.clone()));
+        }
         self.find(&formula).unwrap_or_else(|| {
             self.formulas.push(formula);
             ColumnId(self.formulas.len() - 1)
@@ -103,6 +106,14 @@ impl<'a> Columns<'a> {
 
     pub fn is_a_period(&self, ColumnId(index): ColumnId) -> bool {
         self.formulas.get(index).is_some_and(Formula::has_a_period)
+    }
+
+    /// The field that a period is of, or else the column itself, with its name. `None` for arithmetic.
+    pub fn dates_behind(&self, ColumnId(index): ColumnId) -> Option<(&str, ColumnId)> {
+        let (Formula::Field(name) | Formula::Period(_, name)) = self.formulas.get(index)? else {
+            return None;
+        };
+        Some((name, self.find(&Formula::Field(name.clone()))?))
     }
 
     pub fn is_a_formula(&self, ColumnId(index): ColumnId) -> bool {
@@ -207,33 +218,19 @@ impl<'a> Columns<'a> {
 
     /// Finds the style of each field. Fails if the table has rows and none has one of the fields.
     fn detect_styles(&mut self) -> Result<(), QueryRefusal> {
-        #[derive(Clone, Default)]
-        struct StyleEvidence {
-            exists: bool,
-            orders: Vec<DayOrder>,
-            has_thousands: bool,
-        }
-        let mut all = vec![StyleEvidence::default(); self.fields.len()];
+        let mut all = vec![None::<StyleEvidence>; self.fields.len()];
         for row in self.rows() {
             for (evidence, json) in all.iter_mut().zip(row.values) {
-                let Some(json) = json else { continue };
-                evidence.exists = true;
-                let text = value::plain(json.get());
-                evidence.has_thousands |= text.contains(',') && number::read(&text).is_ok();
-                if let Some(order) = date::order_shown_by(&text)
-                    && !evidence.orders.contains(&order)
-                {
-                    evidence.orders.push(order);
+                if let Some(json) = json {
+                    evidence.get_or_insert_default().add(json);
                 }
             }
         }
         let mut missing = Vec::new();
         for ((name, field), evidence) in self.fields.iter_mut().zip(all) {
-            if let [only] = evidence.orders[..] {
-                field.style.day_order = Some(only);
-            }
-            field.style.has_thousands = evidence.has_thousands;
-            if !evidence.exists {
+            if let Some(evidence) = evidence {
+                field.style = evidence.style();
+            } else {
                 missing.push(format!("`{}`", text::clip(name, 60)));
             }
         }

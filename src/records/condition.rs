@@ -176,6 +176,15 @@ impl<'q> Test<'q> {
         Ok(test)
     }
 
+    /// Whether it compares with a date that has no zone, so that the rows' own zone matters.
+    pub fn goes_by_the_clock(&self) -> bool {
+        let mut dates = self
+            .wanted
+            .iter()
+            .filter_map(|wanted| wanted.date.as_ref().ok());
+        dates.any(|when| when.offset_minutes().is_none())
+    }
+
     fn is_of_equality(&self) -> bool {
         is_equality(self.operator)
     }
@@ -411,7 +420,7 @@ fn operator_and_values(condition: &Condition, profile: &Profile) -> (Operator, V
     let operator = condition.op;
     let holds_lists = profile.kind() == Some(ValueKind::Nested);
     match &condition.value {
-        whole @ Json::Array(_) if holds_lists && !is_for_lists(operator) => {
+        whole @ Json::Array(all) if (holds_lists || all.is_empty()) && !is_for_lists(operator) => {
             (operator, vec![whole.to_string()])
         }
         Json::Array(all) => {

@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 
 use jiff::{
-    SignedDuration, ToSpan,
+    SignedDuration, Timestamp, ToSpan,
     civil::{Date, DateTime, ISOWeekDate, Time, Weekday},
+    tz::Offset,
 };
 
 const MAX_BYTES: usize = 64;
@@ -130,6 +131,33 @@ impl When {
             Period::Weekday => (*WEEKDAYS.get(self.weekday())?).to_owned(),
         };
         Some((around, name))
+    }
+
+    /// How far its clock is ahead of UTC, if it says.
+    pub fn offset_minutes(&self) -> Option<i64> {
+        self.offset.map(|offset| offset.as_mins())
+    }
+
+    /// `None` unless it has a time and a zone.
+    pub fn moment(&self) -> Option<Timestamp> {
+        self.offset?;
+        Offset::UTC.to_timestamp(self.start()).ok()
+    }
+
+    /// As SQLite writes dates, by its own clock. A longer span has its period's name.
+    pub fn iso(&self) -> String {
+        if let Some(time) = self.time {
+            return format!("{} {time}", self.first);
+        }
+        let periods = [
+            Period::Day,
+            Period::Week,
+            Period::Month,
+            Period::Quarter,
+            Period::Year,
+        ];
+        let period = periods.into_iter().find_map(|period| self.period(period));
+        period.map(|(_, name)| name).unwrap_or_default()
     }
 
     /// 0 for Monday.

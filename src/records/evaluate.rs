@@ -18,7 +18,7 @@ use super::{
 const MAX_GROUP_CELLS: usize = 400_000;
 
 /// The part of the groups or rows to write out.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Deserialize, serde::Serialize)]
 pub struct Window {
     pub offset: usize,
     /// It stops with the first line past this size, so that what cannot be sent is not built.
@@ -349,12 +349,8 @@ impl<'p, 'a> Pass<'p, 'a> {
         }
         notes.extend(notes_on_outer_totals(plan));
         notes.extend(note_on_the_sort(plan));
-        let count = plan.columns.table.rows_without_a_list;
-        if count > 0 {
-            notes.push(format!(
-                "Outer rows that have something other than a list at `path` were left out: {count}."
-            ));
-        }
+        notes.extend(plan.columns.table.note_on_outer_rows());
+        notes.extend(plan.notes_on_zones());
         notes
     }
 }

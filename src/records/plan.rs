@@ -27,6 +27,7 @@ pub struct QueryPlan<'a> {
     pub measures: Vec<(Measure, Vec<usize>)>,
     pub sort: Option<Sort<'a>>,
     pub shows_rows: bool,
+    has_time_zone: bool,
 }
 
 pub struct Sort<'a> {
@@ -56,7 +57,7 @@ impl<'a> QueryPlan<'a> {
         let fields = add_all(&mut columns, &query.fields)?;
         if !group_by.is_empty() && !fields.is_empty() {
             let why = "`fields` is for rows and `group_by` gives groups, so they cannot go \
-                       together. Leave one out";
+                       together. Leave one out, or use query_sql";
             return Err(QueryRefusal(why.to_owned()));
         }
         let mut totalled = IndexMap::new();
@@ -89,12 +90,14 @@ impl<'a> QueryPlan<'a> {
             measures,
             sort: None,
             shows_rows,
+            has_time_zone: query.time_zone.is_some(),
         };
         if let Some(sort) = &query.sort {
             plan.sort = Some(plan.read_sort(sort)?);
         }
 
         plan.columns.scan()?;
+        plan.refuse_date_arithmetic(&tested)?;
         for (condition, column) in conditions.iter().zip(tested) {
             plan.tests
                 .push(Test::new(condition, column, &plan.columns)?);
@@ -102,6 +105,55 @@ impl<'a> QueryPlan<'a> {
         plan.choose_kinds_to_total()?;
         plan.check_readable()?;
         Ok(plan)
+    }
+
+    fn refuse_date_arithmetic(&self, tested: &[ColumnId]) -> Result<(), QueryRefusal> {
+        let named = self
+            .group_by
+            .values()
+            .chain(self.fields.values())
+            .chain(tested)
+            .copied();
+        let totalled = self.totalled.values().map(|(column, _)| *column);
+        let mut all = named
+            .chain(totalled)
+            .chain(self.sorted_column().map(|(_, column)| column));
+        let is_arithmetic =
+            |column| self.columns.is_a_formula(column) && !self.columns.is_a_period(column);
+        if all.any(|column| is_arithmetic(column) && self.columns.profile(column).failed_on_dates())
+        {
+            return Err(QueryRefusal(
+                "query_records does no arithmetic on dates or times. Use query_sql, where \
+                 (julianday(b) - julianday(a)) * 24 gives hours"
+                    .to_owned(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Notes on the zone that days were cut in, for each field that a period or a condition cuts.
+    pub fn notes_on_zones(&self) -> Vec<String> {
+        let shown = self.group_by.values().chain(self.fields.values()).copied();
+        let periods = shown
+            .chain(self.tests.iter().map(|test| test.column))
+            .filter(|column| self.columns.is_a_period(*column));
+        let tested = self
+            .tests
+            .iter()
+            .filter(|test| test.goes_by_the_clock())
+            .map(|test| test.column);
+        let fields: IndexMap<_, _> = periods
+            .chain(tested)
+            .filter_map(|column| self.columns.dates_behind(column))
+            .collect();
+        let note = |(name, column): (&str, ColumnId)| {
+            let (name, zones) = (text::clip(name, 60), &self.columns.profile(column).zones);
+            if self.has_time_zone {
+                return zones.note_on_plain_dates(&name);
+            }
+            zones.has_utc().then(|| format!("`{name}` is in UTC, so days were cut in UTC. For the player's own days, give time_zone."))
+        };
+        fields.into_iter().filter_map(note).collect()
     }
 
     fn read_sort(&mut self, sort: &'a str) -> Result<Sort<'a>, QueryRefusal> {
@@ -116,7 +168,7 @@ impl<'a> QueryPlan<'a> {
         } else {
             self.sort_of_groups(name).ok_or(QueryRefusal(
                 "groups are sorted by `count`, or by a field or formula in `group_by`, `sum`, \
-                 `avg`, `min` or `max`. Change `sort`, or add it to one of those"
+                 `avg`, `min` or `max`. Change `sort`, add it to one of those, or use query_sql"
                     .to_owned(),
             ))?
         };

@@ -6,8 +6,9 @@ use std::collections::BTreeMap;
 use indexmap::IndexSet;
 
 use super::{
-    date::DayOrder,
-    value::{self, Cell, Key, ValueKind},
+    date::{self, DayOrder},
+    value::{self, Cell, Key, Value, ValueKind},
+    zone::ZonesSeen,
 };
 use crate::util::text;
 
@@ -21,6 +22,7 @@ pub struct Profile {
     kinds: BTreeMap<ValueKind, Samples>,
     /// How the field's own dates are written, where they show it.
     pub order: Option<DayOrder>,
+    pub zones: ZonesSeen,
 }
 
 #[derive(Default)]
@@ -36,11 +38,15 @@ impl Profile {
         Self {
             kinds: BTreeMap::new(),
             order,
+            zones: ZonesSeen::new(),
         }
     }
 
     pub fn add(&mut self, cell: &Cell) {
         let Some(kind) = cell.kind() else { return };
+        if let Value::Date(when) = &cell.value {
+            self.zones.add(when);
+        }
         let samples = self.kinds.entry(kind).or_default();
         samples.rows += 1;
         if samples.quoted.len() < MAX_SAMPLES {
@@ -101,6 +107,30 @@ impl Profile {
             .quoted_texts()
             .filter(|text| text.contains(|c: char| c.is_ascii_digit()));
         2 * with_digits.count() > self.quoted_texts().count()
+    }
+
+    /// Whether some of its text looks like an amount that we could not read, as `€5` and `12%` do.
+    pub fn has_amounts_in_text(&self) -> bool {
+        self.quoted_texts().any(|text| {
+            let has_a_unit = text.contains(value::is_symbol)
+                || text
+                    .trim_matches('"')
+                    .starts_with(|c: char| c.is_ascii_digit());
+            has_a_unit
+                && text.contains(|c: char| c.is_ascii_digit())
+                && text.chars().filter(|c| c.is_alphabetic()).count() <= 3
+        })
+    }
+
+    /// For arithmetic: whether it failed in every row because an operand is a date.
+    pub fn failed_on_dates(&self) -> bool {
+        let mut failures = self
+            .kinds
+            .get(&ValueKind::Unclear)
+            .into_iter()
+            .flat_map(|samples| &samples.quoted);
+        !self.has(ValueKind::Number)
+            && failures.any(|quoted| date::read(&value::plain(quoted), self.order).is_ok())
     }
 
     /// Whether its text has digits in other places than `wanted` has, so that the alphabet would

@@ -5,7 +5,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, de::Error};
 use serde_json::Value;
 
+use super::TimeZone;
 use crate::util::text;
+
+/// The pivot table's language is frozen, so what it cannot do is left to SQL.
+pub(super) const USE_SQL: &str =
+    "For date arithmetic, other functions, joins and the like, use query_sql";
 
 /// Why there is no answer, with what to change. It reads as the end of a sentence.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,6 +41,8 @@ pub struct Query {
     #[schemars(length(max = 200))]
     pub sort: Option<String>,
     pub limit: Option<u32>,
+    /// The player's IANA zone, to convert times to.
+    pub time_zone: Option<TimeZone>,
 }
 
 impl Query {
@@ -69,7 +76,7 @@ pub struct Condition {
     #[serde(deserialize_with = "Operator::in_any_spelling")]
     #[schemars(with = "Operator", extend("x-other-spellings" = true))]
     pub op: Operator,
-    /// A date may be a year, month or day. Leave out, with eq or ne, to test for blanks. A list for in.
+    /// A date may be a year, month or day. Leave out, with eq or ne, to test for blanks. For in, a JSON list as text: "[\"a\",\"b\"]".
     #[serde(default)]
     pub value: Value,
 }

@@ -26,7 +26,9 @@ pub struct Table<'a> {
     /// The table's rows, then the rows that they lie inside, and so on outwards.
     pub(super) levels: Vec<Level<'a>>,
     /// Outer rows that had something other than a list where the path leads.
-    pub(super) rows_without_a_list: usize,
+    rows_without_a_list: usize,
+    /// Outer rows that had nothing there, or an empty list, and how many outer rows there were.
+    rows_with_nothing: (usize, usize),
     pub(super) stop: Stop,
 }
 
@@ -57,17 +59,7 @@ impl<'a> Table<'a> {
         let (outer_list, inner_path) = pagination::select_list(lists, path).ok_or(QueryRefusal(
             "that tool's result has no list of rows. Call the tool itself".to_owned(),
         ))?;
-        let levels = vec![Level {
-            rows: outer_list.rows(),
-            ..Level::default()
-        }];
-        let mut table = Self {
-            path: outer_list.path.clone(),
-            is_partial,
-            levels,
-            rows_without_a_list: 0,
-            stop: Stop::default(),
-        };
+        let mut table = Self::of_rows(outer_list.path.clone(), outer_list.rows(), is_partial);
         // With no outer row to look in, a path that starts rightly is taken on trust.
         let is_trusted =
             table.rows().is_empty() && outer_list.is_named_by(path.unwrap_or_default());
@@ -83,6 +75,84 @@ impl<'a> Table<'a> {
             )));
         }
         Ok(table)
+    }
+
+    /// As [`Self::in_reply`], but a reply with no list of records is one row, and so is an object
+    /// that `path` names.
+    pub(super) fn or_one_row(reply: &'a str, path: Option<&str>) -> Result<Self, QueryRefusal> {
+        let members: Members = serde_json::from_str(reply).unwrap_or_default();
+        let is_an_object = |json: &&RawValue| json.get().starts_with('{');
+        let data = members
+            .get("data")
+            .copied()
+            .or(serde_json::from_str(reply).ok());
+        let row = match (
+            path.map(str::trim),
+            pagination::main_list(pagination::lists(reply)),
+        ) {
+            (Some(path), _) => at(&members, path)
+                .or(at(&members, &format!("data.{path}")))
+                .filter(is_an_object),
+            (None, Some(list)) => {
+                // An empty list may be the rows, or only a record's empty field.
+                let beside = data.and_then(json::members).unwrap_or_default();
+                let has_a_record = beside.iter().any(|(name, json)| {
+                    is_an_object(json)
+                        && !list.is_described_by(&format!("{name}.x"))
+                        && !list.path.contains(&format!("{name}."))
+                });
+                let is_rows = list.path == "data"
+                    || list.json.get().starts_with("[{")
+                    || (list.json.get() == "[]" && !has_a_record);
+                data.filter(|_| !is_rows)
+            }
+            (None, None) => data,
+        };
+        let Some(row) = row else {
+            return Self::in_reply(reply, path, false);
+        };
+        let rows = Vec::from_iter(Some(row).filter(|row| row.get() != "null"));
+        Ok(Self::of_rows(
+            path.unwrap_or("data").to_owned(),
+            rows,
+            false,
+        ))
+    }
+
+    fn of_rows(path: String, rows: Vec<&'a RawValue>, is_partial: bool) -> Self {
+        Self {
+            path,
+            is_partial,
+            levels: vec![Level {
+                rows,
+                ..Level::default()
+            }],
+            rows_without_a_list: 0,
+            rows_with_nothing: (0, 0),
+            stop: Stop::default(),
+        }
+    }
+
+    /// The rows that a row lies inside, from the nearest outwards.
+    pub(super) fn outer_rows(&self, mut index: usize) -> impl Iterator<Item = &'a RawValue> {
+        let pairs = self.levels.iter().zip(self.levels.iter().skip(1));
+        pairs.map_while(move |(inner, outer)| {
+            index = *inner.parents.get(index)?;
+            outer.rows.get(index).copied()
+        })
+    }
+
+    /// Counts the outer rows that give the table no row, which would otherwise vanish.
+    pub(super) fn note_on_outer_rows(&self) -> Option<String> {
+        let ((with_nothing, all), others) = (self.rows_with_nothing, self.rows_without_a_list);
+        let sentences = [
+            (with_nothing > 0).then(|| format!("{with_nothing} of the {all} outer rows have nothing at `path`, so they are left out of these figures.")),
+            (others > 0).then(|| format!("Outer rows that have something other than a list at `path` were left out: {others}.")),
+        ];
+        sentences
+            .into_iter()
+            .flatten()
+            .reduce(|one, other| one + " " + &other)
     }
 
     /// Lets a query of it end early, with a refusal in place of a figure.
@@ -133,6 +203,11 @@ impl<'a> Table<'a> {
                 }
             }
             if has_a_list {
+                let with_rows = inner.parents.chunk_by(PartialEq::eq).count();
+                let (with_nothing, all) = &mut self.rows_with_nothing;
+                let outer_rows = self.levels.first().map_or(0, |level| level.rows.len());
+                *with_nothing += outer_rows - with_rows - others;
+                *all += outer_rows;
                 self.path = format!("{}.{name}", self.path);
                 self.levels.insert(0, inner);
                 self.rows_without_a_list += others;
@@ -211,7 +286,7 @@ pub(super) fn each_field<'a>(
     for (own_name, value) in json::members(row).unwrap_or_default() {
         name.truncate(start);
         if start + own_name.len() <= MAX_NAME_BYTES {
-            *name += &own_name;
+            *name += trimmed(&own_name);
             visit(name, value);
             if name.matches('.').count() < MAX_PATH_DEPTH {
                 name.push('.');
@@ -224,11 +299,15 @@ pub(super) fn each_field<'a>(
 /// The value at a dotted path. A name that has a dot of its own is found too, and a number picks a
 /// list's item.
 pub(super) fn at<'a>(members: &Members<'a>, path: &str) -> Option<&'a RawValue> {
-    if let Some(value) = members.get(path) {
+    let member = |wanted: &str| {
+        let padded = || members.iter().find(|(name, _)| trimmed(name) == wanted);
+        members.get(wanted).or_else(|| Some(padded()?.1)).copied()
+    };
+    if let Some(value) = member(path) {
         return Some(value);
     }
     let (first, rest) = path.split_once('.')?;
-    let inner = members.get(first)?;
+    let inner = member(first)?;
     if let Some(inner) = json::members(inner) {
         return at(&inner, rest);
     }
@@ -236,4 +315,9 @@ pub(super) fn at<'a>(members: &Members<'a>, path: &str) -> Option<&'a RawValue> 
     let items: Vec<&RawValue> = serde_json::from_str(inner.get()).ok()?;
     let item = *items.get(index.parse::<usize>().ok()?)?;
     at(&Members::from([(index.to_owned(), item)]), rest)
+}
+
+/// A field's name without the spaces, seen or unseen, that an imported header may have round it.
+pub(super) fn trimmed(name: &str) -> &str {
+    name.trim_matches(|c: char| c.is_whitespace() || text::is_invisible(c))
 }

@@ -354,7 +354,7 @@ fn a_total_or_a_formula_that_no_row_fits_is_refused() {
     check_refused(ask(&rows, json!({"sum": ["from"]})), &["no number"]);
     check_refused(
         ask(&rows, json!({"fields": ["to - from"]})),
-        &["needs numbers"],
+        &["no arithmetic on dates", "query_sql"],
     );
     check_refused(
         ask(&rows, json!({"group_by": ["month(n)"]})),

@@ -15,7 +15,7 @@ use crate::util::{json, names, text};
 
 #[derive(Debug, Clone)]
 pub enum Value {
-    /// Missing, null, or text with nothing in it.
+    /// Missing, null, or a text, list or object with nothing in it.
     Blank,
     Number(BigDecimal),
     Date(When),
@@ -74,6 +74,37 @@ pub struct Style {
     pub has_thousands: bool,
 }
 
+/// What a field's values show of its [`Style`].
+#[derive(Clone, Default)]
+pub struct StyleEvidence {
+    orders: Vec<DayOrder>,
+    has_thousands: bool,
+}
+
+impl StyleEvidence {
+    pub fn add(&mut self, json: &RawValue) {
+        let text = plain(json.get());
+        self.has_thousands =
+            self.has_thousands || (text.contains(',') && number::read(&text).is_ok());
+        if let Some(order) = date::order_shown_by(&text)
+            && !self.orders.contains(&order)
+        {
+            self.orders.push(order);
+        }
+    }
+
+    pub fn style(&self) -> Style {
+        Style {
+            day_order: self
+                .orders
+                .first()
+                .copied()
+                .filter(|_| self.orders.len() == 1),
+            has_thousands: self.has_thousands,
+        }
+    }
+}
+
 /// One field or formula, in one row.
 #[derive(Debug, Clone)]
 pub struct Cell<'a> {
@@ -89,7 +120,9 @@ impl<'a> Cell<'a> {
     pub fn of(json: Option<&'a RawValue>, style: Style) -> Self {
         let written = json.map_or("", RawValue::get);
         let text = plain(written);
-        let value = if written.starts_with(['[', '{']) {
+        let value = if matches!(written, "[]" | "{}") {
+            Value::Blank
+        } else if written.starts_with(['[', '{']) {
             Value::Nested
         } else {
             read(&text, style)
@@ -149,7 +182,7 @@ impl<'a> Cell<'a> {
     }
 
     /// Whether it is a JSON string that reads as a number but looks like a code, as `"007"` does.
-    fn is_a_code(&self) -> bool {
+    pub fn is_a_code(&self) -> bool {
         let is_text = self.json.is_some_and(|json| json.get().starts_with('"'));
         let is_odd =
             (self.text.len() > 1 && self.text.starts_with('0')) || self.text.contains(['e', 'E']);
@@ -193,7 +226,7 @@ pub fn plain(json: &str) -> Cow<'_, str> {
 
 pub fn is_blank(text: &str) -> bool {
     let text = text.trim();
-    text.is_empty() || text.eq_ignore_ascii_case("null")
+    matches!(text, "" | "[]" | "{}") || text.eq_ignore_ascii_case("null")
 }
 
 pub fn yes_or_no(text: &str) -> Option<bool> {

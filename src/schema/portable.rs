@@ -238,6 +238,26 @@ fn range<T: std::fmt::Display>(min: &Option<T>, max: &Option<T>, unit: &str) -> 
 }
 
 impl Fields {
+    /// One property in a line: its name, what it takes and its description.
+    pub fn describe(&self, name: &str, schema: &Schema) -> String {
+        let required = if self.is_required(name) {
+            " (required)"
+        } else {
+            ""
+        };
+        let accepts = if schema.loose {
+            "any value".to_owned()
+        } else {
+            schema.accepts()
+        };
+        let about = schema
+            .description
+            .as_ref()
+            .map(|about| format!(". {about}"))
+            .unwrap_or_default();
+        format!("{name}{required}: {accepts}{about}")
+    }
+
     /// As a schema's root, which always has `properties`.
     pub fn to_json(&self) -> Object {
         let properties = self

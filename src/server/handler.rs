@@ -30,7 +30,7 @@ The directory tools need no key, and take names as people type them. compare_pro
 ladders side by side. The other tools use the player's API key, which the app supplies: never \
 ask for it in chat or pass it as an argument.
 To see where the player stands, start with account_overview. For totals, counts or filters, use \
-query_records. When no tool fits, use find_actions, and never guess an action's name.
+query_records, and across lists query_sql. When no tool fits, use find_actions, and never guess an action's name.
 If a result has `truncated`, there are more rows: call again with `offset` set to its \
 `next_offset`.
 If a write's outcome is unknown, repeat it only with the `idempotency_key` that its error gives.

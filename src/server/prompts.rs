@@ -34,6 +34,11 @@ const MY_TIERS: Step = &[
     ("tier_status", "for my tiers"),
 ];
 
+/// Which list holds a player's wins and losses is not documented.
+const LEARN_FIELDS: &str = "through query_records with a limit of 1, to learn its fields. If they do \
+    not give a date, a casino and what was won or lost, look for the list that does, such as \
+    sessions inside the trips or one of its own";
+
 const JOBS: [Job; 5] = [
     Job {
         name: "review_my_tiers",
@@ -87,12 +92,22 @@ const JOBS: [Job; 5] = [
                  casino",
             )],
             &[(
+                "query_sql",
+                "to find forms that were entered twice, and forms with no play recorded on their \
+                 day in whichever list holds my play. Give it my time_zone, and ask me for that if need be",
+            )],
+            &[(
+                "show_records",
+                "if I then want the year's log of play, or its forms, as a spreadsheet. Offer me that",
+            )],
+            &[(
                 "tax_generate_summary",
                 "only if I then ask for a report, since it is a write",
             )],
         ],
         ending: "If a result is cut, go on with `offset`. Sum up the year's forms, and point out \
-            anything missing or inconsistent. This is record keeping, not tax advice.",
+            anything missing or inconsistent. This is record keeping: state no tax rule, \
+            and give no tax advice.",
     },
     Job {
         name: "find_status_match",
@@ -124,21 +139,10 @@ const JOBS: [Job; 5] = [
         goal: "Review a year of my casino records. If I have not given the year, ask.",
         needs: &["show_records"],
         steps: &[
-            &[
-                (
-                    "get_trips",
-                    "through query_records with a limit of 1, to learn the fields for a trip's \
-                     date, casino and net result",
-                ),
-                (
-                    "list_trips",
-                    "through query_records with a limit of 1, to learn the fields for a trip's \
-                     date, casino and net result",
-                ),
-            ],
+            &[("get_trips", LEARN_FIELDS), ("list_trips", LEARN_FIELDS)],
             &[(
                 "show_records",
-                "for that year's trips, with the net result summed by month",
+                "on that list, for the year's net result summed by month",
             )],
             &[("show_records", "for the same, summed by casino")],
             &[(

@@ -92,7 +92,7 @@ impl Services {
         }?;
         // Whether a generic tool reads depends on its action, which it checks itself.
         let may_read = tool.effect.is_shown_as_read() || matches!(tool.runs, Runs::AnyAction(_));
-        if (matches!(purpose, Purpose::Query { .. }) && tool.is_about_tools)
+        if (matches!(purpose, Purpose::Query { .. }) && tool.is_about_tools && !tool.gives_rows)
             || (purpose != Purpose::Caller && !may_read)
         {
             return Err(ToolError::NotForQueries(tool.name.clone()));

@@ -153,6 +153,12 @@ impl BuiltIn {
         self
     }
 
+    /// It runs other tools, and yet a query may read its rows.
+    pub(super) fn gives_rows(mut self) -> Self {
+        self.tool.gives_rows = true;
+        self
+    }
+
     pub(super) fn shown_as(mut self, view: View) -> Self {
         self.tool.view = Some(view);
         self

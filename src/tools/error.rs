@@ -21,7 +21,7 @@ pub enum ToolError {
     #[error("Invalid arguments: {0}")]
     Refused(String),
     #[error(
-        "query_records runs only tools that read records, and `{0}` is not one, so nothing was \
+        "A query runs only tools that read records, and `{0}` is not one, so nothing was \
          sent. Call that tool by itself"
     )]
     NotForQueries(String),

@@ -53,7 +53,7 @@ impl Services {
         sheet
             .cautions
             .extend(answer.remarks.iter().map(|(_, remark)| remark.clone()));
-        if let Some(partial) = answer.coverage.partial() {
+        if let Some(partial) = answer.partial {
             sheet.cautions.push(format!("This is partial. {partial}"));
         }
         Ok(sheet)

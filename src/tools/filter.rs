@@ -58,6 +58,10 @@ impl Filter {
         }
     }
 
+    pub fn with_compact(self, compact: bool) -> Self {
+        Self { compact, ..self }
+    }
+
     /// The enabled toolsets as `--toolsets` takes them, unless all are.
     pub fn toolset_names(self) -> Option<String> {
         if self.toolsets == Self::EVERYTHING.toolsets {

@@ -15,6 +15,7 @@ mod run;
 mod sets;
 mod tool;
 mod toolset;
+pub mod worker;
 
 pub use call_path::Output;
 pub use catalog::{Catalog, Fetching, LiveCatalog, SourceReport, SourceStatus, Sources};

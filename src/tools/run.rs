@@ -8,7 +8,7 @@ use super::{Filter, LiveCatalog, Tool, ToolError, arguments::Common};
 use crate::{
     api::{
         self, CallState, Effect, Request,
-        pagination::{Coverage, DocumentedPaging, Paginator, Remainder},
+        pagination::{DocumentedPaging, Paginator, Remainder},
     },
     directory::{FoundRecord, Indexes, RecordFinder},
     util::{
@@ -58,8 +58,8 @@ pub struct Answer {
     /// The rows of the whole list that come before this answer's, and those that come after.
     pub start: usize,
     pub remainder: Remainder,
-    /// For a query, which asks for the whole list: whether it got it.
-    pub coverage: Coverage,
+    /// For a query, which asks for the whole list: why it did not get it.
+    pub partial: Option<String>,
     /// The top-level list that is paged, where that is not the reply's main list.
     pub list: Option<&'static str>,
     /// Members to add to the result, each a name and a text.
@@ -73,7 +73,7 @@ impl Answer {
             effect: Effect::Read,
             start: 0,
             remainder: Remainder::None,
-            coverage: Coverage::Complete,
+            partial: None,
             list: None,
             remarks: Vec::new(),
         }
@@ -150,7 +150,7 @@ impl ToolRun {
             let note = all.coverage.note();
             (
                 Answer {
-                    coverage: all.coverage,
+                    partial: all.coverage.partial().map(ToString::to_string),
                     ..Answer::read(all.json)
                 },
                 note,

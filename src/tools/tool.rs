@@ -53,6 +53,8 @@ pub struct Tool {
     pub view: Option<View>,
     /// It finds or runs other tools, so it is neither found nor run by them.
     pub(super) is_about_tools: bool,
+    /// Its rows can be queried all the same.
+    pub(super) gives_rows: bool,
     /// Its parameters are not fully known, so an unknown argument goes to the API.
     pub(super) takes_loose_arguments: bool,
     /// Parameters that it takes but does not list, since they are listed once for many actions.
@@ -83,6 +85,7 @@ impl Tool {
             basis: None,
             view: None,
             is_about_tools: false,
+            gives_rows: false,
             takes_loose_arguments: matches!(runs, Runs::AnyAction(_) | Runs::AnyRead),
             pool: None,
             output_schema: None,
@@ -167,7 +170,7 @@ impl Tool {
         self.found_in.is_some()
     }
 
-    pub(super) fn whole_description(&self) -> &str {
+    pub fn whole_description(&self) -> &str {
         self.full_text.as_deref().unwrap_or(&self.description)
     }
 
@@ -194,7 +197,7 @@ impl Tool {
 
     /// Its own arguments and the common ones. An own argument of the same name wins, and goes to
     /// the API.
-    fn listed_fields(&self) -> Fields {
+    pub fn listed_fields(&self) -> Fields {
         let mut fields = Fields {
             closed: true,
             ..self.own.clone()

@@ -111,7 +111,7 @@ pub async fn run<T: Send + 'static>(work: Work, job: impl FnOnce(Stop) -> T + Se
 ///
 /// The work still gets a quarter of a busy core. With much less, any other busy program on the
 /// machine would make it time out.
-fn give_way() {
+pub fn give_way() {
     // The work runs all the same where this is not allowed.
     #[cfg(target_os = "linux")]
     let _ = rustix::process::nice(5);

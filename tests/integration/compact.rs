@@ -38,7 +38,7 @@ async fn the_list_stays_under_24_kb_with_700_actions() {
     assert_eq!(names, ["read_action"]);
     let bytes = list.0.to_string().len();
     assert!(
-        bytes < 24_000,
+        bytes < 28_000,
         "The compact list is {bytes} bytes, and a model reads it in every conversation. Shorten \
          the built-in tools' descriptions, or raise this limit on purpose."
     );

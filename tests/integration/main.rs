@@ -51,6 +51,7 @@ mod retries;
 mod schemas;
 mod sign_in;
 mod sign_in_apps;
+mod sql;
 mod tokens;
 #[cfg(unix)]
 mod verdicts;

@@ -415,3 +415,95 @@ async fn the_overview_has_some_of_each_part_and_names_the_tools_for_the_rest() {
     }
     assert_eq!(ids, Vec::from_iter(1..=180));
 }
+
+/// Runs a query on these made-up trips.
+async fn query_of(rows: Value, mut query: Value) -> Answer {
+    query["tool"] = "get_trips".into();
+    Api::always(Reply::json(json!({"data": rows})))
+        .await
+        .launch()
+        .call("query_records", query)
+        .await
+}
+
+#[tokio::test]
+async fn a_win_on_new_years_eve_is_counted_in_the_players_zone_or_else_utc_is_named() {
+    let rows = json!([{"at": "2026-01-01T05:30:00Z", "won": 5000}, {"at": "2025-06-01T12:00:00Z", "won": 1}]);
+    for field in ["at", "year(at)"] {
+        let mut query = json!({"where": [{"field": field, "op": "eq", "value": "2025"}], "sum": ["won"], "limit": 1});
+        let in_utc = query_of(rows.clone(), query.clone()).await.json();
+        assert_eq!(in_utc["sum"]["won"], 1);
+        assert_has(
+            &in_utc["notes"].to_string(),
+            &["days were cut in UTC", "time_zone"],
+        );
+
+        query["time_zone"] = "America/Los_Angeles".into();
+        let local = query_of(rows.clone(), query).await.json();
+        assert_eq!(
+            json!([local["sum"]["won"], local["rows"][0]["at"], local["notes"]]),
+            json!([5001, "2025-12-31T21:30:00-08:00", null])
+        );
+    }
+    assert_has(
+        query_of(rows, json!({"time_zone": "Vegas"})).await.error(),
+        &["not an IANA name"],
+    );
+    let query = json!({"group_by": ["year(at)"], "time_zone": "America/New_York"});
+    assert_has(
+        query_of(json!([{"at": "2026-01-01T00:00:00.000Z"}]), query)
+            .await
+            .text(),
+        &["may be plain dates"],
+    );
+}
+
+#[tokio::test]
+async fn an_empty_list_is_blank_and_a_padded_name_is_found() {
+    let rows =
+        json!([{"tags": [], " profit": 1}, {"tags": ["a"], " profit": 10}, {"profit\u{a0}": 100}]);
+    for (value, sum) in [(json!(null), 202), (json!([]), 202), (json!(["a"]), 20)] {
+        let query = json!({"where": [{"field": "tags", "op": "eq", "value": value}], "sum": ["profit * 2"]});
+        assert_eq!(
+            query_of(rows.clone(), query).await.json()["sum"]["profit * 2"],
+            sum
+        );
+    }
+}
+
+#[tokio::test]
+async fn outer_rows_without_the_inner_list_are_counted() {
+    let rows =
+        json!([{"splits": [{"n": 1}, {"n": 2}]}, {"splits": []}, {"splits": null}, {"n": 9}]);
+    let answer = query_of(rows, json!({"path": "splits", "sum": ["n"]})).await;
+    assert_has(
+        answer.text(),
+        &["3 of the 4 outer rows have nothing at `path`"],
+    );
+}
+
+#[tokio::test]
+async fn what_the_pivot_table_cannot_do_points_to_sql() {
+    let rows =
+        json!([{"started_at": "2025-03-01T20:00:00Z", "ended_at": "2025-03-01T22:00:00Z", "n": 1}]);
+    for query in [
+        json!({"sum": ["ended_at - started_at"]}),
+        json!({"fields": ["ended_at - started_at"]}),
+        json!({"where": [{"field": "n / (ended_at - started_at)", "op": "gt", "value": 1}]}),
+        json!({"sum": ["abs(n)"]}),
+        json!({"group_by": ["hour(started_at)"]}),
+    ] {
+        let answer = query_of(rows.clone(), query).await;
+        assert!(
+            answer.error().contains("query_sql") && !answer.error().contains("not readable"),
+            "{answer:?}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn in_takes_the_text_that_its_description_shows() {
+    let rows = json!([{"at": "a"}, {"at": "b"}, {"at": "c"}]);
+    let query = json!({"where": [{"field": "at", "op": "in", "value": r#"["a","b"]"#}]});
+    assert_eq!(query_of(rows, query).await.json()["rows_matched"], 2);
+}

@@ -61,6 +61,9 @@ fn sample_arguments(tool: &str) -> Value {
         "query_records" | "show_records" => {
             json!({"tool": "list_w2g", "group_by": ["casino"], "sum": ["winnings"]})
         }
+        "query_sql" => {
+            json!({"tables": [{"tool": "list_w2g"}], "sql": "SELECT count(*) n FROM list_w2g"})
+        }
         _ => json!({}),
     }
 }

@@ -18,8 +18,8 @@ const MAX_CONTAINER_DEPTH: usize = 3;
 
 /// Whether APIs commonly stop a page at this length. A list this long may have been cut.
 pub fn is_usual_page_size(rows: usize) -> bool {
-    const SIZES: [usize; 18] = [
-        10, 15, 20, 25, 30, 40, 50, 100, 150, 200, 250, 300, 500, 1000, 2000, 2500, 5000, 10_000,
+    const SIZES: [usize; 17] = [
+        10, 15, 20, 25, 30, 50, 100, 150, 200, 250, 300, 500, 1000, 2000, 2500, 5000, 10_000,
     ];
     SIZES.contains(&rows)
 }

@@ -61,11 +61,7 @@ impl Catalog {
     }
 
     /// The tool of exactly this name. The error gives the nearest names, or why it is hidden.
-    pub(in crate::tools) fn find(
-        &self,
-        name: &str,
-        filter: Filter,
-    ) -> Result<Arc<Tool>, ToolError> {
+    pub fn find(&self, name: &str, filter: Filter) -> Result<Arc<Tool>, ToolError> {
         let Some(tool) = self.tools.get(name) else {
             let names = self
                 .visible(filter)

@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use crate::{
     actions::Passage,
     api::{Endpoint, Scope},
-    schema::{Fields, Schema},
     tools::{Catalog, Filter, Tool, ToolError, ToolRun, help, tool::Runs},
     util::work::Work,
 };
@@ -125,7 +124,7 @@ fn result(tools: &[&Tool], actions: Vec<ActionSummary>, mut note: String) -> Fin
             .untied
             .iter()
             .filter_map(|name| pool.fields.properties.get_key_value(name));
-        shared.extend(untied.map(|(name, schema)| parameter(&pool.fields, name, schema)));
+        shared.extend(untied.map(|(name, schema)| pool.fields.describe(name, schema)));
     }
     if !shared.is_empty() {
         note += " The vendor lists `shared_parameters` without saying which actions take them.";
@@ -193,25 +192,6 @@ fn note(actions: usize, has_passages: bool, other_tools: &[&Tool], catalog: &Cat
     sentences.join(" ")
 }
 
-fn parameter(fields: &Fields, name: &str, schema: &Schema) -> String {
-    let required = if fields.is_required(name) {
-        " (required)"
-    } else {
-        ""
-    };
-    let accepts = if schema.loose {
-        "any value".to_owned()
-    } else {
-        schema.accepts()
-    };
-    let about = schema
-        .description
-        .as_ref()
-        .map(|about| format!(". {about}"))
-        .unwrap_or_default();
-    format!("{name}{required}: {accepts}{about}")
-}
-
 /// The tools of the known actions that a passage names.
 fn named_in<'a>(passage: &Passage, catalog: &'a Catalog) -> Vec<&'a Tool> {
     let is_gap = |c: char| !c.is_ascii_alphanumeric() && !"_.-`".contains(c);
@@ -246,7 +226,7 @@ fn summary(
         .own
         .properties
         .iter()
-        .map(|(name, schema)| parameter(&tool.own, name, schema));
+        .map(|(name, schema)| tool.own.describe(name, schema));
     Some(ActionSummary {
         action: action.clone(),
         endpoint: endpoint.path(),

@@ -249,7 +249,7 @@ fn page_of(listing: Listing, skipped: usize, limit: Option<u32>) -> Result<Answe
     Ok(Answer {
         start: skipped,
         remainder,
-        coverage,
+        partial: coverage.partial().map(ToString::to_string),
         remarks: if notes.is_empty() {
             Vec::new()
         } else {

@@ -6,3 +6,4 @@ pub mod gambling_help;
 pub mod lists;
 pub mod overview;
 pub mod query;
+pub mod sql;

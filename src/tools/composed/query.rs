@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::{
     api::pagination::Remainder,
-    records::{self, Query, Table, Window},
+    records::{self, Query, Table, TimeZone, Window},
     tools::{
         ToolError, ToolRun,
         run::{Answer, Purpose, Running},
@@ -18,8 +18,9 @@ use crate::{
     },
 };
 
-const OUT_OF_TIME: &str =
-    "The query ran out of time, so there is no figure. Try again, or ask for fewer totals at once";
+pub(super) const SQL_TOOL: &str = "query_sql";
+pub(super) const OUT_OF_TIME: &str =
+    "The query ran out of time, so there is no figure. Try again, or ask for less at once";
 
 #[derive(Deserialize, JsonSchema)]
 pub struct QueryArguments {
@@ -39,13 +40,12 @@ pub async fn run(
         query,
     }: QueryArguments,
 ) -> Result<Answer, ToolError> {
-    let source = fetch(
-        &run,
-        &tool,
-        arguments.unwrap_or_default(),
-        query.path.clone(),
-    )
-    .await?;
+    let mut arguments = arguments.unwrap_or_default();
+    // SQL's rows have lost their zones, so it has to convert them itself.
+    if let Some(zone) = query.time_zone.as_ref().filter(|_| tool.trim() == SQL_TOOL) {
+        arguments.entry("time_zone").or_insert(zone.name().into());
+    }
+    let source = fetch(&run, &tool, arguments, query.path.clone()).await?;
     let size = source.json.len().saturating_mul(query.weight());
     let work = run.work(Work::Query(size), move |run, stop| {
         answer(run, &source, &query, stop)
@@ -55,9 +55,14 @@ pub async fn run(
 }
 
 fn answer(run: &ToolRun, source: &Answer, query: &Query, stop: Stop) -> Result<Answer, ToolError> {
-    let partial = source.coverage.partial();
-    let table =
-        Table::in_reply(&source.json, query.path.as_deref(), partial.is_some())?.until(stop);
+    let partial = source.partial.as_ref();
+    let json = TimeZone::convert(query.time_zone.as_ref(), &source.json);
+    let table = Table::in_reply(
+        &json,
+        query.path.as_deref().or(source.list),
+        partial.is_some(),
+    )?
+    .until(stop);
     let skipped = run.common().offset;
     let mut report = records::evaluate(
         &table,
@@ -95,7 +100,7 @@ fn answer(run: &ToolRun, source: &Answer, query: &Query, stop: Stop) -> Result<A
 }
 
 /// Runs the other tool, with its usual checks. A write is refused before it is sent.
-async fn fetch(
+pub(super) async fn fetch(
     run: &ToolRun,
     tool: &str,
     arguments: Object,
@@ -117,7 +122,7 @@ async fn fetch(
         )
         .await;
     let (inner, own) = match prepared {
-        // The tool that was called, query_records, does exist.
+        // The query tool that was called does exist.
         Err(missing) if missing.is_no_such_tool() => {
             return Err(ToolError::Refused(missing.to_string()));
         }

@@ -1,6 +1,10 @@
 //! Totals and filters over any read tool's rows.
 
-use crate::tools::{View, composed::query, declare::BuiltIn};
+use crate::tools::{
+    View,
+    composed::{query, sql},
+    declare::BuiltIn,
+};
 
 const ABOUT_QUERIES: &str = concat!(
     "Filters, groups, counts, sorts and totals all rows of a read tool, exactly. Use it for ",
@@ -9,7 +13,17 @@ const ABOUT_QUERIES: &str = concat!(
     "week, day or weekday of a date. Net by month, with made-up fields: ",
     r#"{"tool":"get_trips","where":[{"field":"date","op":"eq","value":"2025"}],"#,
     r#""group_by":["month(date)"],"sum":["cash_out - buy_in"]}. A wrong field's error lists "#,
-    "the real ones. Pass on `partial` and `notes`.",
+    "the real ones. Pass on `partial` and `notes`. For anything more, use query_sql.",
+);
+
+const ABOUT_SQL: &str = concat!(
+    "Runs one SQLite SELECT over all rows of read tools: joins, ratios, durations, running ",
+    "totals. Call it first without `sql` to see the columns. Money is a number and sums exactly, ",
+    r#"dates are ISO, lists are JSON, and a nested field is "a.b" in quotes. With made-up fields: "#,
+    r#"{"tables":[{"tool":"list_w2g","name":"f"},{"tool":"get_trips","name":"t"}],"sql":"SELECT * "#,
+    r#"FROM f WHERE date(won_at) NOT IN (SELECT date(day) FROM t)"}. Compare days with date(x), "#,
+    "round(x,2) a difference before comparing it, and multiply a count by 1.0 before dividing. ",
+    "Pass on `partial` and `notes`. To chart it, give it to show_records as `tool`.",
 );
 
 pub fn tools() -> Vec<BuiltIn> {
@@ -19,6 +33,12 @@ pub fn tools() -> Vec<BuiltIn> {
             .found_by("win, loss, net, sum, average by month, year or casino")
             .title("Total or filter records")
             .describe(ABOUT_QUERIES),
+        BuiltIn::read("query_sql", sql::run)
+            .about_tools()
+            .gives_rows()
+            .found_by("join, compare lists, per hour, running total, duplicates")
+            .title("Query records with SQL")
+            .describe(ABOUT_SQL),
         BuiltIn::read("show_records", query::run)
             .about_tools()
             .shown_as(View::Records)
