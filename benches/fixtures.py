@@ -81,15 +81,15 @@ def directory(size):
 
 
 @contextlib.contextmanager
-def paged_sessions(size):
-    """An API whose lists have this many rows, in pages of 50 to 200. Gives its URL and the bodies that it is sent."""
+def paged_sessions(size, largest_page=200):
+    """An API whose lists have this many rows, in pages of 50 or more. Gives its URL and the bodies that it is sent."""
     rows = [{"id": n, "trip_id": n // 7, "day": f"2025-03-{n % 28 + 1:02}", "won": f"${n}.25"} for n in range(size)]
     bodies = []
 
     def answer(_path, body):
         bodies.append(body)
         offset = body.get("offset", 0)
-        data = {"rows": rows[offset : offset + min(200, body.get("limit", 50))]}
+        data = {"rows": rows[offset : offset + min(largest_page, body.get("limit", 50))]}
         return 200, json.dumps({"data": data | ({"total": size} if body["action"] == "list_trips" else {})})
 
     with site(answer) as url:

@@ -141,10 +141,10 @@ class Session:
 
 
 @contextlib.contextmanager
-def session(command, base_url):
+def session(command, base_url, core=SERVER_CORE):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     began = time.perf_counter()
-    with started(command, base_url, **pipes) as process:
+    with started(command, base_url, core, **pipes) as process:
         opened = Session(process)
         opened.start_ms = (time.perf_counter() - began) * 1000
         yield opened

@@ -297,6 +297,22 @@ def queries(options):
         row(name, spread(own["ms"]), ratios(own["ms"], before["ms"]) if before else "", spread(own["mb"]))
 
 
+def sql(options):
+    tables = [{"tool": "list_trips", "name": "t"}, {"tool": "list_trips", "name": "s"}]
+    join = "SELECT t.day, sum(s.won) AS won FROM s JOIN t ON t.id = s.trip_id GROUP BY 1"
+    heading("query_sql joining two lists", "Rows in each", "Whole call, ms", "Past the fetch, ms", "÷ the size before")
+    before = None
+    for size in (1000, 10_000, 100_000):
+        with paged_sessions(size, size) as (base_url, _), session([OURS], base_url, None) as opened:
+            rounds = range(options.rounds * 3)
+            # One list's fetch stands for both, which errs against the query.
+            fetch = [opened.call("query_records", "rows_read", tool="list_trips", limit=0) for _ in rounds]
+            whole = [opened.call("query_sql", '"won"', tables=tables, sql=join) for _ in rounds]
+        added = [total - own for total, own in zip(whole, fetch, strict=True)]
+        row(f"{size:,}", spread(whole), spread(added), ratios(whole, before) if before else "")
+        before = whole
+
+
 def soak(options):
     with api() as base_url, serving(OURS_HTTP, base_url) as (process, url):
         running = wrk(url, options.soak, keys=10**12)
@@ -311,7 +327,7 @@ def soak(options):
 
 
 def main():
-    parts = (stdio, cpu, concurrency, fairness, distance, pages, names, sizes, queries, soak)
+    parts = (stdio, cpu, concurrency, fairness, distance, pages, names, sizes, queries, sql, soak)
     parts = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; all by default")

@@ -1,4 +1,4 @@
-// Lists the tools and makes a public, a keyed and a composed call with an official TypeScript client.
+// Lists the tools and makes a public, a keyed, a composed and an SQL call with an official TypeScript client.
 // Usage: node client.mjs 1.x|2.x|2.x-newest stdio COMMAND... | http URL KEY
 const [version, transportName, target, ...rest] = process.argv.slice(2);
 const modules =
@@ -21,5 +21,9 @@ const { tools } = await client.listTools();
 const casinos = await client.callTool({ name: "search_casinos", arguments: { state: "NV" } });
 const trips = await client.callTool({ name: "get_trips", arguments: {} });
 const overview = await client.callTool({ name: "account_overview", arguments: {} });
+const query = { tables: [{ tool: "list_w2g" }], sql: "SELECT sum(winnings) AS won FROM list_w2g" };
+const total = await client.callTool({ name: "query_sql", arguments: query });
+// This one starts a child process, which has to work from every package and on every system.
+if (!total.content[0].text.includes('"rows":[{"won":20750}]')) throw new Error(total.content[0].text);
 await client.close();
 console.log(JSON.stringify([tools.length, casinos.content[0].text, trips.content[0].text, overview.structuredContent]));

@@ -110,6 +110,15 @@ def test_the_readmes_first_command_shares_its_build_with_cargo_test():
     assert crates("normal,build") <= crates("normal,build,dev")
 
 
+def test_the_readmes_sql_gives_its_answer():
+    readme = (ROOT / "README.md").read_text()
+    query = {"tables": [{"tool": "list_w2g"}, {"tool": "get_trips"}], "sql": readme.split("```sql")[1].split("```")[0]}
+    rows = json.loads(run(BINARY, "call", "--demo", "query_sql", json.dumps(query)))["rows"]
+    assert len(rows) == 3
+    for row in rows:
+        assert re.search(rf"{row['casino']}: {row['w2g']}[a-z ]*, down {-row['net']}\.", readme)
+
+
 def test_the_curl_line_that_the_demo_prints_works(demo):
     assert "Sample data" in run("sh", "-c", demo.printed(r"(curl .+)\n"))
 
