@@ -83,9 +83,9 @@ impl Client {
     }
 
     /// Waits until the caller may run another SQL query, which it may until this is dropped.
-    pub async fn sql_turn(&self, call: &CallState) -> impl Send + use<> {
+    pub async fn sql_permit(&self, call: &CallState) -> impl Send + use<> {
         self.shares
-            .sql_turn(call.key().map(ApiKey::fingerprint))
+            .sql_permit(call.key().map(ApiKey::fingerprint))
             .await
     }
 

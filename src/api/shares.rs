@@ -37,7 +37,7 @@ struct OfKey {
     /// A key has one pass and one query in the pools at a time.
     turn_to_pass: Arc<Semaphore>,
     turn_to_query: Arc<Semaphore>,
-    turns_for_sql: Arc<Semaphore>,
+    sql_permits: Arc<Semaphore>,
 }
 
 pub struct Shares {
@@ -112,7 +112,7 @@ impl Shares {
             memory: MemoryPool::new(BYTES_FOR_A_KEY, 1),
             turn_to_pass: Arc::new(Semaphore::new(1)),
             turn_to_query: Arc::new(Semaphore::new(1)),
-            turns_for_sql: Arc::new(Semaphore::new(2)),
+            sql_permits: Arc::new(Semaphore::new(2)),
         });
         keys.insert(owner, Arc::downgrade(&new));
         new
@@ -130,9 +130,9 @@ impl Shares {
         self.memory.take(bytes, &mut held.of_all).await;
     }
 
-    pub async fn sql_turn(&self, owner: Owner) -> impl Send + use<> {
+    pub async fn sql_permit(&self, owner: Owner) -> impl Send + use<> {
         let key = self.of_key(owner);
-        (key.turns_for_sql.clone().acquire_owned().await, key)
+        (key.sql_permits.clone().acquire_owned().await, key)
     }
 
     /// [`work::run`], in its owner's turn.

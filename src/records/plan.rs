@@ -140,7 +140,7 @@ impl<'a> QueryPlan<'a> {
         let tested = self
             .tests
             .iter()
-            .filter(|test| test.goes_by_the_clock())
+            .filter(|test| test.compares_times_of_day())
             .map(|test| test.column);
         let fields: IndexMap<_, _> = periods
             .chain(tested)

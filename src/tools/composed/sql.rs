@@ -103,11 +103,11 @@ pub async fn run(run: ToolRun, arguments: SqlArguments) -> Result<Answer, ToolEr
             },
         },
     };
-    let in_turn = async {
-        let _turn = run.api().sql_turn(&run.0.call).await;
+    let when_permitted = async {
+        let _permit = run.api().sql_permit(&run.0.call).await;
         worker::run(&query, replies).await
     };
-    let answer = tokio::time::timeout(run.0.call.time_left(), in_turn).await;
+    let answer = tokio::time::timeout(run.0.call.time_left(), when_permitted).await;
     let answer = answer.map_err(|_| ToolError::Incomplete(OUT_OF_TIME.to_owned()))??;
     run.work(Work::Pass(answer.len()), move |run, _| {
         let mut report = worker::read_answer(&answer)?;
