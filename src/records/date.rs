@@ -134,6 +134,10 @@ impl When {
     }
 
     /// How far its clock is ahead of UTC, if it says.
+    pub fn has_a_time(&self) -> bool {
+        self.time.is_some()
+    }
+
     pub fn offset_minutes(&self) -> Option<i64> {
         self.offset.map(|offset| offset.as_mins())
     }

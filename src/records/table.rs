@@ -93,25 +93,23 @@ impl<'a> Table<'a> {
             (Some(path), _) => at(&members, path)
                 .or(at(&members, &format!("data.{path}")))
                 .filter(is_an_object),
-            (None, Some(list)) => {
-                // An empty list may be the rows, or only a record's empty field.
-                let beside = data.and_then(json::members).unwrap_or_default();
-                let has_a_record = beside.iter().any(|(name, json)| {
-                    is_an_object(json)
-                        && !list.is_described_by(&format!("{name}.x"))
-                        && !list.path.contains(&format!("{name}."))
-                });
-                let is_rows = list.path == "data"
-                    || list.json.get().starts_with("[{")
-                    || (list.json.get() == "[]" && !has_a_record);
-                data.filter(|_| !is_rows)
-            }
+            // A list of plain values is only a field of the row.
+            (None, Some(list)) => data.filter(|_| {
+                let json = list.json.get();
+                list.path != "data" && json != "[]" && !json.starts_with("[{")
+            }),
             (None, None) => data,
         };
         let Some(row) = row else {
             return Self::in_reply(reply, path, false);
         };
-        let rows = Vec::from_iter(Some(row).filter(|row| row.get() != "null"));
+        // `{"success":true,"forms":null}` is no record.
+        let is_a_field =
+            |(name, json): &(String, &RawValue)| name != "success" && json.get() != "null";
+        let is_blank = json::members(row).map_or(row.get() == "null", |members| {
+            !members.into_iter().any(|member| is_a_field(&member))
+        });
+        let rows = Vec::from_iter(Some(row).filter(|_| !is_blank));
         Ok(Self::of_rows(
             path.unwrap_or("data").to_owned(),
             rows,

@@ -27,7 +27,7 @@ impl TryFrom<String> for TimeZone {
             .as_ref()
             .and_then(tz::TimeZone::iana_name)
             .ok_or(format!(
-                "time_zone `{}` is not an IANA name. Give one such as America/Los_Angeles or UTC",
+                "is not an IANA name: `{}`. Give one such as America/Los_Angeles or UTC",
                 text::clip(&given, 60)
             ))?;
         Ok(Self(name.to_owned()))
@@ -92,6 +92,8 @@ pub struct ZonesSeen {
     offsets: BTreeSet<i64>,
     moments: usize,
     at_midnight_utc: usize,
+    /// How many had a time of day and no zone.
+    pub without_zone: usize,
 }
 
 impl ZonesSeen {
@@ -100,6 +102,7 @@ impl ZonesSeen {
             offsets: BTreeSet::new(),
             moments: 0,
             at_midnight_utc: 0,
+            without_zone: 0,
         }
     }
 
@@ -108,6 +111,8 @@ impl ZonesSeen {
             self.offsets.insert(offset);
             self.moments += 1;
             self.at_midnight_utc += usize::from(moment.as_second() % 86_400 == 0);
+        } else {
+            self.without_zone += usize::from(when.has_a_time());
         }
     }
 
@@ -126,9 +131,9 @@ impl ZonesSeen {
     /// Databases often write a plain date as midnight UTC. Converting that moves it to the day before.
     pub fn note_on_plain_dates(&self, name: &str) -> Option<String> {
         let has_moved = self.offsets.first().is_some_and(|offset| *offset < 0);
-        (has_moved && self.moments == self.at_midnight_utc).then(|| {
+        (has_moved && 2 * self.at_midnight_utc >= self.moments).then(|| {
             format!(
-                "Every `{name}` is midnight UTC, so these may be plain dates, which time_zone has \
+                "`{name}` is mostly midnight UTC, so these may be plain dates, which time_zone has \
                  moved to the day before. If so, leave it out."
             )
         })

@@ -26,6 +26,7 @@ const OUT_OF_REACH: &str = "The API has, or may have, more rows than it gives. A
 const SEE_ALL: &str = "Too large to show. Tell the player that it can be seen at loyaltyvip.com.";
 const SEE_FIELDS: &str =
     "Too large to show whole. For some of a row's fields, use query_records with `fields`.";
+const SELECT_LESS: &str = "Too large to show whole. Ask for less.";
 const WAS_A_WRITE: &str =
     "Too large. The action succeeded: do not repeat it. See the rest at loyaltyvip.com.";
 
@@ -301,6 +302,8 @@ impl CutPage<'_> {
     fn note_on_loss(&self) -> &'static str {
         if self.fitting.paging.is_none() {
             WAS_A_WRITE
+        } else if self.fitting.list.is_some() {
+            SELECT_LESS
         } else if self.fitting.can_query && self.list.is_some() {
             SEE_FIELDS
         } else {

@@ -157,10 +157,7 @@ async fn tables_are_read_as_the_caller_may_and_a_partial_one_says_so() {
     let shown = json!({"tool": "query_sql", "arguments": query});
     for (tool, arguments) in [("query_sql", query), ("show_records", shown)] {
         let result = server.call(tool, arguments).await.json();
-        assert_has(
-            result["partial"].as_str().unwrap(),
-            &["The table f is partial"],
-        );
+        assert_has(result["partial"].as_str().unwrap(), &["In the table f: "]);
     }
 }
 

@@ -13,7 +13,7 @@ use super::{
     database::{Database, quoted},
     table::{SqlColumn, SqlTable, unique_name},
 };
-use crate::util::{json, text};
+use crate::util::json;
 
 /// A column with no more different values than this has them all listed.
 const FEW_VALUES: usize = 8;
@@ -99,7 +99,7 @@ struct ColumnDescription {
     example: Option<Box<RawValue>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     values: Option<Vec<Box<RawValue>>>,
-    blanks: i64,
+    blanks: usize,
 }
 
 pub fn describe(database: &Database) -> rusqlite::Result<Vec<TableDescription>> {
@@ -125,7 +125,13 @@ fn describe_column(
     let (table, name) = (quoted(&table.name), quoted(&column.name));
     let shown = |row: &Row| {
         let json = match row.get_ref(0)? {
-            ValueRef::Text(bytes) => json::quote(&text::clip(&String::from_utf8_lossy(bytes), 80)),
+            ValueRef::Text(bytes) => {
+                // Its spaces are kept, since a comparison needs them.
+                let text = String::from_utf8_lossy(bytes);
+                let start: String = text.chars().take(80).collect();
+                let cut = if start.len() < text.len() { "…" } else { "" };
+                json::quote(&(start + cut))
+            }
             other => database.writer.value(other),
         };
         Ok(RawValue::from_string(json).unwrap_or_default())
@@ -134,15 +140,12 @@ fn describe_column(
         format!("SELECT DISTINCT {name} FROM {table} WHERE {name} NOT NULL LIMIT {FEW_VALUES} + 1");
     let mut statement = database.connection.prepare(&distinct)?;
     let values: Vec<_> = statement.query_map([], shown)?.collect::<Result<_, _>>()?;
-    let count_blanks = format!("SELECT count(*) - count({name}) FROM {table}");
     let are_few = values.len() <= FEW_VALUES;
     Ok(ColumnDescription {
         name: column.name.clone(),
         kind: column.storage.name().to_owned(),
         example: values.first().filter(|_| !are_few).cloned(),
         values: are_few.then_some(values),
-        blanks: database
-            .connection
-            .query_row(&count_blanks, [], |row| row.get(0))?,
+        blanks: column.blanks + column.unreadable,
     })
 }

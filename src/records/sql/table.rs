@@ -82,6 +82,9 @@ pub struct SqlColumn<'a> {
     pub unreadable: usize,
     pub unreadable_examples: IndexSet<String>,
     pub has_strings: bool,
+    pub blanks: usize,
+    /// Whether it is JSON with objects in it, whose values are not converted.
+    pub has_objects: bool,
 }
 
 /// Each field's values by row. The key is the field's names from the row inwards.
@@ -127,11 +130,17 @@ impl<'a> SqlTable<'a> {
                 continue;
             } else if column.name != table::trimmed(&dotted) {
                 notes.push(format!(
-                    "A second field called `{dotted}` is the column `{}`.",
+                    "A second field called `{}` is the column `{}`.",
+                    table::trimmed(&dotted),
                     column.name
                 ));
             }
             columns.push(column);
+        }
+        if table.rows().is_empty() && source.path.is_none() && table.path != "data" {
+            notes.push(
+                "For the fields beside the list, as one row, give the `path` data.".to_owned(),
+            );
         }
         Ok(Self {
             name: source.name.clone(),
@@ -172,13 +181,27 @@ fn flatten<'a>(
         && let Some(members) = json::members(json)
     {
         for (name, inner) in members.into_iter().take(MAX_COLUMNS + 1) {
-            path.push(name);
+            path.push(table::trimmed(&name).to_owned());
             flatten(inner, row, path, depth, fields);
             path.pop();
         }
     } else if depth == 0 || !json.get().starts_with('[') {
-        let index = fields.get_index_of(path.as_slice());
-        let index = index.unwrap_or_else(|| fields.insert_full(path.clone(), Vec::new()).0);
+        let index = match fields.get_full(path.as_slice()) {
+            Some((index, _, values)) if values.len() <= row => index,
+            // Names that differ only in the spaces round them share a column, unless a row has both.
+            _ => {
+                let mut key = path.clone();
+                while fields.get(&key).is_some_and(|values| values.len() > row)
+                    && let Some(last) = key.last_mut()
+                {
+                    last.push(' ');
+                }
+                let field = fields.entry(key);
+                let index = field.index();
+                field.or_default();
+                index
+            }
+        };
         if let Some((_, values)) = fields.get_index_mut(index) {
             values.resize(row, None);
             values.push(Some(json));
@@ -209,12 +232,15 @@ impl<'a> SqlColumn<'a> {
             unreadable: 0,
             unreadable_examples: IndexSet::new(),
             has_strings: false,
+            blanks: 0,
+            has_objects: false,
         };
         let (mut has_codes, mut has_long_integers, mut are_all_integers) = (false, false, true);
         for json in column.values.iter().flatten() {
             let cell = Cell::of(Some(json), column.style);
             column.profile.add(&cell);
             column.has_strings |= cell.kind().is_some() && json.get().starts_with('"');
+            column.has_objects |= json.get().starts_with("[{");
             if let Value::Number(number) = &cell.value {
                 let is_plain = cell
                     .text
@@ -247,7 +273,10 @@ impl<'a> SqlColumn<'a> {
 
     fn store(&mut self, cell: &Cell) -> SqlValue {
         let stored = match (self.storage, &cell.value) {
-            (_, Value::Blank) => Some(SqlValue::Null),
+            (_, Value::Blank) => {
+                self.blanks += 1;
+                Some(SqlValue::Null)
+            }
             (Storage::Text, _) | (Storage::Json, Value::Nested) => {
                 Some(cell.text.to_string().into())
             }

@@ -146,7 +146,7 @@ fn no_field_or_result_column_is_lost_to_another_of_its_name() {
 
 #[test]
 fn a_reply_without_a_list_of_records_is_one_row() {
-    let reply = r#"{"bankroll":{"balance":4350},"tips":[],"states":["NV"]}"#;
+    let reply = r#"{"bankroll":{"balance":4350},"states":["NV"]}"#;
     check(
         reply,
         r#"SELECT "bankroll.balance" b, states FROM t"#,
@@ -204,5 +204,65 @@ fn without_sql_each_column_is_described() {
     assert_eq!(
         report["tables"],
         json!([{"name": "t", "path": "data", "columns": columns}])
+    );
+}
+
+#[test]
+fn an_empty_list_has_no_rows_whatever_stands_beside_it() {
+    let count = "SELECT count(*) n FROM t";
+    let beside = r#"{"forms":[],"summary":{"total":0}}"#;
+    check(beside, count, &[r#"[{"n":0}]"#, "give the `path` data"]);
+    check(r#"{"success":true,"forms":null}"#, count, &[r#"[{"n":0}]"#]);
+    check(
+        "[]",
+        "SELECT sum(amuont) FROM t",
+        &["No other table has `amuont`"],
+    );
+}
+
+#[test]
+fn what_drops_out_of_a_total_or_a_join_is_noted() {
+    let blank = r#"[{"in":100,"out":300},{"in":500,"out":null}]"#;
+    check(
+        blank,
+        r#"SELECT sum(out - "in") FROM t"#,
+        &["leave them out: `out` in 1."],
+    );
+    let two_shapes = r#"[{"at":"A"},{"at":{"name":"B"}}]"#;
+    check(
+        two_shapes,
+        r#"SELECT "at.name" FROM t"#,
+        &["`at.name` in 1."],
+    );
+    let inner = r#"[{"s":[{"a":"$1,200.00"}]}]"#;
+    check(
+        inner,
+        "SELECT value FROM t, json_each(s)",
+        &["inside `s` are not converted"],
+    );
+    let spelled = r#"[{"a":"wynn","b":"Wynn"}]"#;
+    check(
+        spelled,
+        "SELECT 1 FROM t JOIN t u ON t.a = u.b",
+        &["spelled two ways"],
+    );
+}
+
+#[test]
+fn spaces_round_a_name_do_not_split_a_column_and_those_in_a_value_are_shown() {
+    check(
+        r#"[{" n":1},{"n":2}]"#,
+        "SELECT sum(n) s FROM t",
+        &[r#"[{"s":3}]"#],
+    );
+    check(
+        r#"[{" n":1,"n":2}]"#,
+        "SELECT * FROM t",
+        &[r#"[{"n":1,"n_2":2}]"#],
+    );
+    assert!(
+        ask(r#"[{"c":"Wynn "}]"#, None, None)
+            .unwrap()
+            .contains(r#"["Wynn "]"#)
     );
 }

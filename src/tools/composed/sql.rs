@@ -76,7 +76,7 @@ pub async fn run(run: ToolRun, arguments: SqlArguments) -> Result<Answer, ToolEr
         partial.extend(
             answer
                 .partial
-                .map(|why| format!("The table {name} is partial. {why}")),
+                .map(|why| format!("In the table {name}: {why}")),
         );
         notes.extend(
             answer

@@ -19,11 +19,12 @@ const ABOUT_QUERIES: &str = concat!(
 const ABOUT_SQL: &str = concat!(
     "Runs one SQLite SELECT over all rows of read tools: joins, ratios, durations, running ",
     "totals. Call it first without `sql` to see the columns. Money is a number and sums exactly, ",
-    r#"dates are ISO, lists are JSON, and a nested field is "a.b" in quotes. With made-up fields: "#,
-    r#"{"tables":[{"tool":"list_w2g","name":"f"},{"tool":"get_trips","name":"t"}],"sql":"SELECT * "#,
-    r#"FROM f WHERE date(won_at) NOT IN (SELECT date(day) FROM t)"}. Compare days with date(x), "#,
-    "round(x,2) a difference before comparing it, and multiply a count by 1.0 before dividing. ",
-    "Pass on `partial` and `notes`. To chart it, give it to show_records as `tool`.",
+    r#"dates are text like 2025-03-15 20:30:00, and a nested field is "a.b" in quotes. With "#,
+    r#"made-up fields: {"tables":[{"tool":"list_w2g","name":"f"},{"tool":"get_trips","name":"t"}],"#,
+    r#""sql":"SELECT * FROM f WHERE NOT EXISTS (SELECT 1 FROM t WHERE date(day)=date(won_at))"}. "#,
+    "Compare days with date(x) and strftime() with text, round(x,2) a difference before comparing ",
+    "it, and multiply a count by 1.0 before dividing. Pass on `partial` and `notes`. To chart it, ",
+    "give show_records this `tool` and its `arguments`.",
 );
 
 pub fn tools() -> Vec<BuiltIn> {
