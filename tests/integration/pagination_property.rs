@@ -119,7 +119,7 @@ impl Case {
             Fault::PageLacksTheList => return Reply::ok(),
             Fault::RowAdded(place) => rows.insert(rows.len() * place / 100, json!({"id": "new"})),
             Fault::RowDeleted(place) if !rows.is_empty() => {
-                drop(rows.remove(rows.len() * place / 100))
+                rows.remove(rows.len() * place / 100);
             }
             _ => {}
         }

@@ -139,14 +139,10 @@ impl<'a> Database<'a> {
             self.connection
                 .authorizer(None::<fn(AuthContext) -> Authorization>)?;
             let error = match outcome {
-                Ok(Ok((rows, count))) => {
-                    let mut columns_read = std::mem::take(&mut *lock(&read));
-                    columns_read.extend(self.columns_in_using(sql));
-                    return Ok(Selected {
-                        rows,
-                        count,
-                        columns_read,
-                    });
+                Ok(Ok(mut selected)) => {
+                    selected.columns_read = std::mem::take(&mut *lock(&read));
+                    selected.columns_read.extend(self.columns_in_using(sql));
+                    return Ok(selected);
                 }
                 Ok(Err(refusal)) => return Err(refusal),
                 Err(error) => error,
@@ -167,7 +163,7 @@ impl<'a> Database<'a> {
         &self,
         sql: &str,
         window: Window,
-    ) -> rusqlite::Result<Result<(Vec<Box<RawValue>>, usize), QueryRefusal>> {
+    ) -> rusqlite::Result<Result<Selected, QueryRefusal>> {
         let mut statement = self.connection.prepare(sql)?;
         if statement.column_count() == 0 || !statement.readonly() || statement.is_explain() > 0 {
             return Ok(Err(QueryRefusal(ONLY_SELECT.to_owned())));
@@ -190,7 +186,11 @@ impl<'a> Database<'a> {
                 ))));
             }
         }
-        Ok(Ok((rows, count)))
+        Ok(Ok(Selected {
+            rows,
+            count,
+            columns_read: ColumnsRead::new(),
+        }))
     }
 
     /// The authorizer is not told of the columns in `JOIN ... USING (...)`.
