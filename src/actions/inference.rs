@@ -11,6 +11,8 @@ static NOT_JUST_READING: WordSet = WordSet::new(
 );
 /// `get_share_link` may well make the link.
 static MADE_ON_REQUEST: WordSet = WordSet::new("link url code key invite");
+static ALSO_NOUNS: WordSet = WordSet::new("list search count query lookup");
+static QUESTIONS: WordSet = WordSet::new("who what which when where why how is has");
 static DESCRIBES_READING: WordSet =
     WordSet::new("get list return retrieve fetch show search find look");
 /// A word after these starts a clause, so it is a verb.
@@ -200,18 +202,30 @@ pub fn name_hints_at_writing(name: &str) -> bool {
 }
 
 /// Whether a name means reading: by its verb, as in `list_offers` and `offers.get`, or by ending in
-/// something to look at, as in `theo_summary`.
+/// something to look at, as in `theo_summary`, or by being a question, as `whoami` is.
 pub fn name_reads(name: &str, wording: Wording) -> bool {
     let (words, own) = (text::words(name), own_words(name));
     let starts_with_a_read = |words: &[String]| words.first().is_some_and(|first| READS.has(first));
     let are_nouns = |words: &[String]| !words.iter().any(|word| may_change(word));
     let namespace = words.get(..words.len() - own.len()).unwrap_or_default();
     let ends_in_a_view = words.split_last().is_some_and(|(last, before)| {
-        (VIEWS.has(last) || last == "get") && !before.is_empty() && are_nouns(before)
+        (VIEWS.has(last) || (READS.has(last) && last != "count"))
+            && !before.is_empty()
+            && are_nouns(before)
     });
+    // Further in, "list" or "search" may be a noun before a verb that we do not know.
+    let has_a_verb_inside = words
+        .get(1)
+        .is_some_and(|second| READS.has(second) && !ALSO_NOUNS.has(second))
+        && are_nouns(&words);
+    let is_a_question = words
+        .first()
+        .is_some_and(|first| QUESTIONS.has(first.strip_suffix("ami").unwrap_or(first)))
+        && are_nouns(&words);
     starts_with_a_read(&words)
         || (starts_with_a_read(&own) && are_nouns(namespace))
-        || (ends_in_a_view && !wording.opens_with_an_unknown_verb)
+        || ((ends_in_a_view || has_a_verb_inside || is_a_question)
+            && !wording.opens_with_an_unknown_verb)
 }
 
 /// Whether the text describes reading and nothing else, of an action whose name does not speak

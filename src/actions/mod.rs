@@ -19,4 +19,6 @@ pub use effect::{Basis, EffectVerdict, FoundIn};
 pub use export::export;
 pub use merge::{Merged, merge};
 pub use openapi::{Document, parse as parse_openapi};
-pub use prose::{MAX_PASSAGES, Passage, PassedOver, Prose, parse as parse_reference};
+pub use prose::{
+    MAX_PASSAGES, Passage, PassedOver, Prose, parameters_in, parse as parse_reference,
+};

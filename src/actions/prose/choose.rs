@@ -12,9 +12,9 @@ use std::{
 
 use super::{
     Prose,
-    label::ListSubject,
+    label::{self, ListSubject},
     list::{ListForm, NameEntry, NameList},
-    names,
+    missed, names,
     paths::ApiPath,
 };
 use crate::{
@@ -24,6 +24,7 @@ use crate::{
 };
 
 const MAX_NAMES_SHOWN: usize = 4;
+const MAX_MISSES_SHOWN: usize = 100;
 
 /// The endpoints on which each name is known to be an action.
 pub type Known<'a> = HashMap<&'a str, Vec<Endpoint>>;
@@ -54,11 +55,30 @@ enum Reason {
     OtherThings,
     #[error("no example request, known action or heading shows that these are actions")]
     Unproved,
+    #[error("these look like actions, but stand in no list that was understood")]
+    InNoList,
+}
+
+impl PassedOver {
+    /// Whether it may well hold an action, which then has no tool.
+    pub fn may_be_a_miss(&self) -> bool {
+        let is_for_want_of_proof = matches!(self.why, Reason::Unproved | Reason::InNoList);
+        is_for_want_of_proof
+            && self
+                .names
+                .iter()
+                .any(|name| joiner(name).is_some() && names::may_be_an_action(name))
+    }
 }
 
 impl fmt::Display for PassedOver {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (shown, more) = self.names.split_at(self.names.len().min(MAX_NAMES_SHOWN));
+        let most = if self.may_be_a_miss() {
+            MAX_MISSES_SHOWN
+        } else {
+            MAX_NAMES_SHOWN
+        };
+        let (shown, more) = self.names.split_at(self.names.len().min(most));
         f.write_str(&shown.join(", "))?;
         if !more.is_empty() {
             write!(f, " and {} more", more.len())?;
@@ -111,6 +131,14 @@ pub fn choose<'a>(prose: &'a Prose, known: &Known<'a>) -> (Vec<ChosenEntry<'a>>,
             why: *why,
         });
     }
+    accounted_for.extend(known.keys());
+    for (heading, names) in missed::by_heading(prose, &accounted_for) {
+        passed_over.push(PassedOver {
+            title: heading.to_owned(),
+            names: names.into_iter().map(str::to_owned).collect(),
+            why: Reason::InNoList,
+        });
+    }
     (chosen, passed_over)
 }
 
@@ -119,9 +147,13 @@ struct Judge<'a> {
     known: Known<'a>,
     /// The endpoint of an action for which the text gives none.
     usual_endpoint: Option<Endpoint>,
-    /// The forms and sections of the lists with a proved action, and how their names join words.
-    forms: HashSet<ListForm>,
+    /// Whether a request with a placeholder shows how the text's actions are sent.
+    has_a_pattern: bool,
+    /// The forms and places of the lists with a proved action, and how their names join words. A
+    /// table's form includes its column's title.
+    forms: HashSet<(ListForm, &'a str)>,
     sections: HashSet<usize>,
+    bullet_lists: HashMap<usize, Endpoint>,
     joiners: HashSet<Option<char>>,
 }
 
@@ -132,6 +164,8 @@ impl<'a> Judge<'a> {
             usual_endpoint: None,
             forms: HashSet::new(),
             sections: HashSet::new(),
+            bullet_lists: HashMap::new(),
+            has_a_pattern: prose.pattern.is_some(),
             joiners: HashSet::new(),
         };
         let of_known = prose
@@ -140,7 +174,9 @@ impl<'a> Judge<'a> {
             .filter_map(|list| judge.proved_endpoint(list))
             .min();
         let declared = prose.paths.iter().filter_map(|path| path.endpoint()).min();
-        judge.usual_endpoint = of_known.or(declared);
+        judge.usual_endpoint = of_known
+            .or(declared)
+            .or(prose.pattern.and_then(|pattern| pattern.endpoint));
         if prose.paths.is_empty() {
             judge.usual_endpoint.get_or_insert(Endpoint::Player);
         }
@@ -159,7 +195,12 @@ impl<'a> Judge<'a> {
                 continue;
             };
             judge.usual_endpoint.get_or_insert(endpoint);
-            judge.forms.insert(list.form);
+            judge.forms.insert((list.form, &list.column));
+            if list.form != ListForm::Examples {
+                judge
+                    .bullet_lists
+                    .extend(list.context.bullet_list.zip(Some(endpoint)));
+            }
             judge.sections.insert(list.context.section);
             judge
                 .joiners
@@ -245,14 +286,21 @@ impl<'a> Judge<'a> {
             return Ok(endpoint);
         }
         let context = &list.context;
-        if context.path == Some(ApiPath::Other) && (context.is_path_firm || self.forms.is_empty()) {
+        if context.is_of_another_service
+            || context.path == Some(ApiPath::Other)
+                && (context.is_path_firm || self.forms.is_empty())
+        {
             return Err(Reason::OtherPath);
         }
         let named = context
             .path
             .and_then(ApiPath::endpoint)
             .or(list.entries.iter().find_map(|entry| entry.path?.endpoint()));
-        let has_the_form = self.forms.contains(&list.form) && list.form != ListForm::Examples;
+        let has_the_form =
+            self.forms.contains(&(list.form, &list.column)) && list.form != ListForm::Examples;
+        let beside = context
+            .bullet_list
+            .and_then(|number| self.bullet_lists.get(&number).copied());
         let is_near = context.is_path_firm
             || context.is_under_actions
             || self.sections.contains(&context.section);
@@ -261,7 +309,15 @@ impl<'a> Judge<'a> {
         let is_actions = match context.subject {
             ListSubject::Unavailable => return Err(Reason::Unavailable),
             _ if is_mostly_reserved(list) => return Err(Reason::OtherThings),
-            ListSubject::Actions => named.is_some() || !self.forms.is_empty(),
+            _ if !has_the_form && is_a_table_of_values(list) => return Err(Reason::OtherThings),
+            // "Public: ping, register" has the form of any sentence that lists things.
+            ListSubject::Nothing if is_in_plain_words(list) => {
+                self.sections.contains(&context.section)
+                    && list.entries.iter().any(looks_like_an_action)
+                    && !list.entries.iter().any(|entry| entry.name.ends_with("ed"))
+            }
+            ListSubject::Nothing if beside.is_some() => true,
+            ListSubject::Actions => named.is_some() || !self.forms.is_empty() || self.has_a_pattern,
             // "Events" and "Settings" may be what a group of actions is about.
             ListSubject::OtherThings => {
                 let is_sure = |entry: &NameEntry| {
@@ -286,7 +342,10 @@ impl<'a> Judge<'a> {
         if !is_actions {
             return Err(Reason::Unproved);
         }
-        named.or(self.usual_endpoint).ok_or(Reason::Unproved)
+        named
+            .or(beside)
+            .or(self.usual_endpoint)
+            .ok_or(Reason::Unproved)
     }
 
     /// A reserved word is no action, nor is a bare plain word among names in backticks.
@@ -334,6 +393,21 @@ fn most(list: &NameList, test: impl Fn(&NameEntry) -> bool) -> bool {
 
 fn is_mostly_reserved(list: &NameList) -> bool {
     most(list, |entry| names::is_reserved(&entry.name))
+}
+
+/// Plain words under a title of their own, such as "Game", are an argument's values.
+fn is_a_table_of_values(list: &NameList) -> bool {
+    !list.column.is_empty()
+        && label::subject(&list.column) != ListSubject::Actions
+        && list
+            .entries
+            .iter()
+            .all(|entry| joiner(&entry.name).is_none())
+        && !most(list, looks_like_an_action)
+}
+
+fn is_in_plain_words(list: &NameList) -> bool {
+    list.form == ListForm::Sentence && list.entries.iter().all(|entry| !entry.is_marked)
 }
 
 /// What joins a name's words: `_`, `.`, `-`, `A` for a capital, or nothing in a single word.

@@ -10,6 +10,7 @@ use super::{
 };
 use crate::{
     actions::action::{is_name, is_placeholder},
+    api::Endpoint,
     schema::{Hint, Kind, Schema},
 };
 
@@ -24,7 +25,35 @@ pub struct Example {
     pub members: Vec<(String, Option<Schema>)>,
 }
 
+/// A request whose action is a placeholder. It shows that the text's actions are sent in this way.
+#[derive(Debug, Clone, Copy)]
+pub struct Pattern {
+    pub endpoint: Option<Endpoint>,
+}
+
 pub fn all_in(code: &str) -> Vec<Example> {
+    let mut examples = requests_in(code);
+    examples.retain(Example::is_of_an_action);
+    examples
+}
+
+/// The first one that is not sent to another path.
+pub fn pattern_in(text: &str) -> Option<Pattern> {
+    let is_ours =
+        |request: &Example| !request.is_of_an_action() && request.path != Some(ApiPath::Other);
+    let request = requests_in(text).into_iter().find(is_ours)?;
+    Some(Pattern {
+        endpoint: request.path.and_then(ApiPath::endpoint),
+    })
+}
+
+impl Example {
+    fn is_of_an_action(&self) -> bool {
+        is_name(&self.action) && !is_placeholder(&self.action)
+    }
+}
+
+fn requests_in(code: &str) -> Vec<Example> {
     if !code.contains('{') {
         return Vec::new();
     }
@@ -79,7 +108,11 @@ pub fn at_start(text: &str) -> Option<(Example, &str, &str)> {
     let from_brace = text.trim_start_matches('`');
     let (members, length) = members(from_brace)?;
     let (request, rest) = from_brace.split_at(length);
-    Some((of_members(&members)?, request, rest.trim_start_matches('`')))
+    Some((
+        of_members(&members).filter(Example::is_of_an_action)?,
+        request,
+        rest.trim_start_matches('`'),
+    ))
 }
 
 /// The text less the requests in it.
@@ -101,9 +134,6 @@ pub fn removed_from(mut text: &str) -> String {
 fn of_members(all: &[(&str, &str)]) -> Option<Example> {
     let (_, value) = all.iter().find(|(name, _)| *name == "action")?;
     let action = value.strip_prefix(['"', '\''])?.split(['"', '\'']).next()?;
-    if !is_name(action) || is_placeholder(action) {
-        return None;
-    }
     // LoyaltyVIP's body is flat. `params` is how its MCP server and ours take the other members.
     let mut flat = all.to_vec();
     for (name, value) in all {

@@ -62,7 +62,17 @@ pub fn subject(label: &str) -> ListSubject {
             || part.to_lowercase().contains("not available")
     };
     let is_elsewhere = |part: &&str| {
-        !part.ends_with(':') && text::words(part).iter().any(|word| ELSEWHERE.has(word))
+        // In "Actions for MCP agents", what follows "for" is only who they are for.
+        let words = text::words(part);
+        let mut halves = words.split(|word| word == "for");
+        let topic = halves
+            .next()
+            .filter(|before| before.last().is_some_and(|last| ACTIONS.has(last)));
+        !part.ends_with(':')
+            && topic
+                .unwrap_or(&words)
+                .iter()
+                .any(|word| ELSEWHERE.has(word))
     };
     if parts.iter().any(is_unavailable) || parts.first().is_some_and(is_elsewhere) {
         return ListSubject::Unavailable;

@@ -7,6 +7,8 @@ use super::{
     paths, scan, statement,
 };
 
+const MAX_SHORT_LABEL_BYTES: usize = 60;
+
 /// The names that open a line which is about them, as in "`add_visit`: Records a visit".
 ///
 /// In a bullet or a heading, where `stands_alone` is true, a plain word or the start of a sentence
@@ -99,20 +101,36 @@ pub fn starts_a_group(line: &str) -> bool {
     ) && (after.is_empty() || names::run(after).is_some_and(|run| run.is_marked()))
 }
 
-/// A paragraph's lines, with those that only carry on the one before joined to it.
-pub fn of_paragraph(paragraph: &str) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
+/// A line of a paragraph, with those that only carry it on.
+pub struct Line {
+    pub text: String,
+    /// It is written just like the entry above it, so even a plain word is a name.
+    pub is_like_the_last: bool,
+}
+
+pub fn of_paragraph(paragraph: &str) -> Vec<Line> {
+    let mut lines: Vec<Line> = Vec::new();
     let mut is_in_an_entry = false;
     for line in paragraph.lines().map(str::trim) {
-        let is_an_entry = entry(line, false).is_some();
-        let has_a_label =
-            !is_in_an_entry && scan::split_label(line).is_some_and(|(label, _)| label.len() <= 60);
+        let is_like_the_last =
+            is_in_an_entry && lines.last().is_some_and(|last| are_alike(&last.text, line));
+        let is_an_entry = entry(line, is_like_the_last).is_some();
+        let label = scan::split_label(line)
+            .map(|(label, _)| label)
+            .or_else(|| Some(labelled(line)?.0));
+        let has_a_label = !is_in_an_entry
+            && label.is_some_and(|label| !label.is_empty() && label.len() <= MAX_SHORT_LABEL_BYTES);
         let starts_anew =
             is_an_entry || has_a_label || starts_a_group(line) || paths::declared(line).is_some();
         match lines.last_mut() {
-            Some(last) if !starts_anew || last.ends_with(',') => last.extend(["\n", line]),
+            Some(last) if !starts_anew || last.text.ends_with(',') => {
+                last.text.extend(["\n", line]);
+            }
             _ => {
-                lines.push(line.to_owned());
+                lines.push(Line {
+                    text: line.to_owned(),
+                    is_like_the_last,
+                });
                 is_in_an_entry = is_an_entry;
             }
         }
@@ -120,17 +138,80 @@ pub fn of_paragraph(paragraph: &str) -> Vec<String> {
     lines
 }
 
-/// The list in a clause, and the words that introduce it: "Reads: `a`, `b`" or "`a` and `b` are
-/// reads".
-pub fn in_clause(clause: &str) -> Option<(String, Run<'_>)> {
+/// Whether two lines have the same dash after their names, and then both a bracket or both a word.
+/// After a colon, a plain word is more likely to be a parameter of the line above.
+fn are_alike(above: &str, line: &str) -> bool {
+    let shape = |line| {
+        let rest = names::run(line)?.rest.trim_start();
+        let dash = rest
+            .chars()
+            .next()
+            .filter(|c| *c != ':' && scan::SEPARATORS.contains(c))?;
+        let opening = scan::without_separator(rest).chars().next()?;
+        Some((dash, Some(opening).filter(|c| !c.is_alphanumeric())))
+    };
+    shape(above).is_some_and(|above| Some(above) == shape(line))
+}
+
+/// The names that follow a label, whatever punctuation ends it: "Trips — `a`, `b`" or "Trips (`a`)".
+fn labelled(clause: &str) -> Option<(&str, Run<'_>)> {
+    let is_a_list = |run: &Run| {
+        let ends_it = run.rest.trim_end_matches(['.', ')', ';']).is_empty();
+        if run.is_marked() {
+            run.names.len() > 1 || run.is_set_off() || ends_it
+        } else {
+            run.names.len() > 1 && ends_it
+        }
+    };
     if let Some((label, after)) = scan::split_label(clause)
-        && let Some(run) = names::run(after)
-        && run.is_marked()
-        && (run.names.len() > 1 || run.is_set_off())
+        && let Some(run) = names::run(after).filter(is_a_list)
     {
+        return Some((label, run));
+    }
+    // Other marks also stand in the middle of sentences, so their label is short and has no code.
+    // A label in bold may have been put in backticks, as a name would be.
+    let in_bold = clause
+        .strip_prefix('`')
+        .and_then(|rest| rest.split_once('`'))
+        .filter(|(word, _)| !scan::is_compound(word));
+    let from = in_bold.map_or(0, |(word, _)| word.len() + 2);
+    let start = scan::head(clause, MAX_SHORT_LABEL_BYTES);
+    let marks = start.char_indices().skip_while(|(at, _)| *at < from);
+    let end = start
+        .get(from..)?
+        .find('`')
+        .map_or(start.len(), |at| from + at);
+    marks
+        .take_while(|(at, _)| *at <= end)
+        .find_map(|(at, mark)| {
+            let (label, from_mark) = clause.split_at(at);
+            let run = match mark {
+                '`' if label.split_whitespace().count() <= 3 && !clause.ends_with('.') => {
+                    names::run(from_mark).filter(|run| run.names.len() > 1 && run.rest.is_empty())
+                }
+                '(' if label.split_whitespace().count() <= 3 => {
+                    names::run(from_mark.get(1..)?).filter(|run| run.rest.starts_with(')'))
+                }
+                '-' if !label.ends_with(' ') => None,
+                _ if !label.contains(char::is_alphabetic) => None,
+                _ if mark != '`' && !mark.is_alphanumeric() && !" ,'’_./:()&".contains(mark) => {
+                    names::run(scan::without_separator(from_mark.get(mark.len_utf8()..)?))
+                }
+                _ => None,
+            };
+            Some((
+                label.trim(),
+                run.filter(|run| run.is_marked() && is_a_list(run))?,
+            ))
+        })
+}
+
+/// The list in a clause, and the words that introduce it: "Reads: `a`, `b`" or "`a` and `b` are
+/// reads". In a text that `is_about_actions`, a list needs no introduction.
+pub fn in_clause(clause: &str, is_about_actions: bool) -> Option<(String, Run<'_>)> {
+    if let Some((label, run)) = labelled(clause) {
         return Some((format!("{label}:"), run));
     }
-    // Without a colon, the sentence must say that these are actions.
     let starts = clause.match_indices(' ').map(|(at, _)| at + 1).take(40);
     let (before, run) = [0].into_iter().chain(starts).find_map(|at| {
         let (before, from) = clause.split_at(at);
@@ -139,6 +220,13 @@ pub fn in_clause(clause: &str) -> Option<(String, Run<'_>)> {
             run.names.first()?.is_marked && run.has_name(|name| !names::is_reserved(name));
         is_listed.then_some((before, run))
     })?;
+    if is_about_actions
+        && run.has_name(names::may_be_an_action)
+        && (run.names.len() > 1 || run.has_name(names::is_surely_an_action))
+    {
+        return Some((String::new(), Run { rest: "", ..run }));
+    }
+    // Otherwise the sentence must say that these are actions.
     let label = format!("{before}{}:", run.rest.trim_end_matches('.'));
     let is_a_list = run.names.len() > 1 || statement::of(&label).is_some();
     if !is_a_list || label::subject(scan::head(&label, 300)) != ListSubject::Actions {

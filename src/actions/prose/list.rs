@@ -22,6 +22,8 @@ pub const MAX_ENTRIES: usize = 50_000;
 #[derive(Debug)]
 pub struct NameList {
     pub form: ListForm,
+    /// In a table, the title of its column, folded.
+    pub column: String,
     pub entries: Vec<NameEntry>,
     pub context: ListContext,
 }
@@ -124,6 +126,10 @@ pub struct ListContext {
     pub stated: Evidence,
     /// Lists with no heading between them have the same number.
     pub section: usize,
+    /// Likewise, lists in the items of one bullet list.
+    pub bullet_list: Option<usize>,
+    /// Its label or heading names something that has an address of its own.
+    pub is_of_another_service: bool,
 }
 
 impl ListContext {

@@ -11,6 +11,7 @@ mod html;
 mod label;
 mod lines;
 mod list;
+mod missed;
 mod names;
 mod parameters;
 mod passage;
@@ -22,6 +23,7 @@ mod table;
 mod walk;
 
 pub use choose::{ChosenEntry, Known, PassedOver, choose};
+pub use parameters::names_in as parameters_in;
 pub use passage::{MAX_PASSAGES, Passage};
 pub use stretch::evidence_in;
 pub use walk::{Prose, Setting, parse};

@@ -5,7 +5,10 @@ use super::{
     scan::{self, is_compound},
 };
 use crate::{
-    actions::{action::is_name, verbs},
+    actions::{
+        action::{is_name, is_placeholder},
+        verbs,
+    },
     util::text::{self, WordSet},
 };
 
@@ -197,7 +200,7 @@ fn spelled_out(word: &str) -> Vec<String> {
     parts.iter().map(whole).collect()
 }
 
-fn could_be_a_name(word: &str) -> bool {
+pub fn could_be_a_name(word: &str) -> bool {
     is_name(word)
         && word.starts_with(|c: char| c.is_ascii_lowercase())
         && !word.starts_with("lvip_")
@@ -212,7 +215,7 @@ fn is_ornament(c: char) -> bool {
 }
 
 pub fn is_reserved(name: &str) -> bool {
-    RESERVED.has(name)
+    RESERVED.has(name) || (is_compound(name) && is_placeholder(name))
 }
 
 /// Whether it has a verb that no field or error has, as `list_offers` does. `update_failed` tells

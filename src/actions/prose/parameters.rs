@@ -33,6 +33,11 @@ pub fn in_line(line: &str) -> Vec<Parameter> {
     found
 }
 
+/// The names alone.
+pub fn names_in(line: &str) -> impl Iterator<Item = String> {
+    in_line(line).into_iter().map(|(name, _)| name)
+}
+
 /// The parameter that opens a line, as in "`limit` (integer): How many".
 fn at_start(line: &str) -> Option<Parameter> {
     let (name, rest) = split_word(line.trim_start_matches('`'));

@@ -1,5 +1,6 @@
 //! Text in; the path of the API that it names, or declares for what follows, out.
 
+use super::scan;
 use crate::{api::Endpoint, util::text};
 
 const METHODS: [&str; 5] = ["GET", "POST", "PUT", "PATCH", "DELETE"];
@@ -28,6 +29,7 @@ fn tokens(text: &str) -> impl Iterator<Item = &str> {
 /// The path in `/v1/player`, `https://host/v1/player?a=b` or `$BASE/v1/player`. A base such as
 /// `/v1` is none.
 fn of_token(token: &str) -> Option<ApiPath> {
+    let token = token.trim_start_matches(['…', '.']);
     let has_a_host = token.contains("://") || token.starts_with(['$', '{', '<']);
     let address = token
         .split_once("://")
@@ -67,10 +69,7 @@ pub fn declared(line: &str) -> Option<ApiPath> {
     let is_announced = match before.as_slice() {
         [] => path != ApiPath::Other || line.trim_start_matches('`').starts_with('/'),
         [method] | [_, method] if METHODS.contains(method) => !is_a_cross_reference(line),
-        [label] => matches!(
-            text::fold(label).as_str(),
-            "url" | "endpoint" | "path" | "route" | "on"
-        ),
+        [label] => labels_an_address(label) || text::fold(label) == "on",
         _ => false,
     };
     // "First POST /v1/uploads, then pass the id" is a step, where "URL: POST /mailer" is a label.
@@ -78,6 +77,25 @@ pub fn declared(line: &str) -> Option<ApiPath> {
         && before.len() > 1
         && !before.iter().any(|word| word.ends_with(':'));
     (is_announced && !is_a_step).then_some(path)
+}
+
+fn labels_an_address(word: &str) -> bool {
+    matches!(
+        text::fold(word).as_str(),
+        "url" | "endpoint" | "path" | "route"
+    )
+}
+
+/// The `mailer` of "Mailer URL: https://host/mailer". Such a line declares nothing for what follows,
+/// since it may as well be the address of the docs.
+pub fn other_service(line: &str) -> Option<String> {
+    let (label, after) = scan::split_label(line)?;
+    match text::words(label).as_slice() {
+        [.., name, last] if labels_an_address(last) && named(after)? == ApiPath::Other => {
+            Some(name.clone())
+        }
+        _ => None,
+    }
 }
 
 /// The endpoint that a sentence mentions in passing, unless it sends the reader elsewhere.

@@ -1,7 +1,7 @@
 //! A heading, a cell or a sentence in; the vendor's plain statement of an effect or a scope out, as
 //! evidence.
 
-use super::scan;
+use super::{label, scan};
 use crate::{
     actions::{FoundIn, effect::Evidence, inference::Wording},
     api::Scope,
@@ -87,6 +87,19 @@ pub fn of_cell(title: &str, cell: &str) -> Option<Evidence> {
     }
 }
 
+/// A group may also be named by what is done in it, "Reading", or by its method, "GET actions".
+fn as_a_statement(label: &str) -> String {
+    let label = label.trim().trim_end_matches(':');
+    match label.split_once(' ') {
+        Some(("GET", rest)) if label::names_actions(rest) => format!("read {rest}"),
+        Some(("POST", rest)) if label::names_actions(rest) => format!("write {rest}"),
+        _ => label
+            .to_lowercase()
+            .replace("reading", "read")
+            .replace("writing", "write"),
+    }
+}
+
 /// What a heading or a label says of everything under it, as "Trips (read-only)" does.
 pub fn of_group(label: &str) -> Evidence {
     let mut evidence = Evidence::default();
@@ -94,7 +107,7 @@ pub fn of_group(label: &str) -> Evidence {
         .split(['(', ')', '[', ']', '—', '–'])
         .flat_map(|part| part.split(" - "))
     {
-        evidence.add(&of(part).unwrap_or_default());
+        evidence.add(&of(&as_a_statement(part)).unwrap_or_default());
     }
     // "Reads and writes" says nothing of any one action. An endpoint's scope may be only the least
     // that any needs.

@@ -292,3 +292,113 @@ fn fuzz_no_text_panics_or_makes_an_argument_required() {
         }
     });
 }
+
+/// Each text stands in a reference for `/v1/player`, after a bullet for `tier_status`.
+fn beside_tier_status(text: &str) -> String {
+    format!("## POST /v1/player\n\n- `tier_status`: Your tiers.\n\n{text}\n")
+}
+
+fn check_names((reference, expected): (String, &str)) {
+    let names: Vec<_> = read(&reference)
+        .actions
+        .into_iter()
+        .map(|action| action.name)
+        .collect();
+    assert_eq!(
+        names.join(" "),
+        expected,
+        "{reference}\n{}",
+        shown(&reference)
+    );
+}
+
+#[test]
+fn names_are_found_after_any_label_and_punctuation() {
+    for label in [
+        "**Trips** —",
+        "**Trips**—",
+        "Trips -",
+        "**Trips:**",
+        "Trips →",
+        "**Trips**",
+        "**Trips.**",
+        "🧳 Trips & stays |",
+        "**trips** –",
+        "Trips (yours) =>",
+        "Trips ·",
+    ] {
+        let bullets = format!(
+            "- {label} `list_trips`, `add_trip`, `delete_trip`\n- **Wallet** — `wallet`, `theo`"
+        );
+        check_names((bullets, "add_trip delete_trip wallet theo"));
+    }
+}
+
+cases!(is_learned, check_names, {
+    in_brackets: ("- Trips (`list_trips`, `add_trip`)".to_owned(), "add_trip"),
+    in_lines: ("Tiers — `tier_status`\nTrips — `add_trip`, `delete_trip`".to_owned(), "add_trip delete_trip"),
+    for_an_audience: (beside_tier_status("### Actions for MCP agents\n\n- `add_trip`: Adds one."), "add_trip"),
+    plain_words_in_a_line: (beside_tier_status("Public: ping, register"), "ping register"),
+    no_plain_values: (beside_tier_status("Games: slots, craps\n\nStatus: open, closed"), ""),
+    no_placeholder: (beside_tier_status("`{\"action\": \"action_name\"}`\n\n- `action_name`: The action to run."), ""),
+    a_list_after_a_placeholder: (
+        "# Use\n\n```\ncurl https://example.test/v1/player -d '{\"action\": \"ACTION_NAME\"}'\n```\n\n# Available actions\n\n- `wallet`: Yours.".to_owned(),
+        "wallet",
+    ),
+    nothing_of_another_service: (beside_tier_status("Mailer URL: https://example.test/mailer\n\nMailer actions: send_mail, purge_queue"), ""),
+    what_follows_the_address_of_the_docs: (beside_tier_status("Docs URL: https://example.test/docs\n\nActions: add_trip, delete_trip"), "add_trip delete_trip"),
+    no_table_of_values: (
+        "## POST /v1/player\n\n### Actions\n\n| Action | About |\n|-|-|\n| `tier_status` | Tiers |\n\n```\n{\"action\": \"tier_status\", \"game\": \"slots\"}\n```\n\n| Game | About |\n|-|-|\n| `slots` | Track machines |\n| `craps` | Dice |".to_owned(),
+        "",
+    ),
+    no_member_of_an_unfenced_request: (
+        beside_tier_status("curl -X POST https://example.test/v1/player -d '{\"action\": \"pay_bill\",\n\"amount\": 1}'\n\ncurl -X POST https://example.test/v1/player \\\n  -d '{\"action\": \"pay_bill\", \"amount\": 1}'"),
+        "pay_bill",
+    ),
+});
+
+#[test]
+fn a_description_is_never_a_neighbours() {
+    let lines = "tier_status — {}\ndelete_trip — {trip_id}\nchat — {text} → sends a message";
+    let actions = read(lines).actions;
+    let described: Vec<_> = actions
+        .iter()
+        .map(|action| {
+            (
+                action.name.as_str(),
+                action
+                    .description
+                    .as_deref()
+                    .unwrap_or_default()
+                    .contains("sends"),
+            )
+        })
+        .collect();
+    assert_eq!(described, [("delete_trip", false), ("chat", true)]);
+}
+
+#[test]
+fn reads_are_known_by_their_group_or_their_name() {
+    let groups = "### GET Actions\n\n- `wallet`: Yours.\n- `plan`: Yours.\n\n### POST Actions\n\n- `plan`: Yours.\n\n### More\n\n**Reading:** `theo`, `comp_wallet`";
+    assert_eq!(
+        effects(&beside_tier_status(groups)),
+        [
+            "wallet read stated:reference",
+            "plan write stated:reference",
+            "theo read stated:reference",
+            "comp_wallet read stated:reference",
+        ]
+    );
+    let names =
+        "Actions: `host_get_lead`, `offers_search`, `whoami`, `wish_list_star`, `offer_get_book`";
+    assert_eq!(
+        effects(&beside_tier_status(names)),
+        [
+            "host_get_lead read inferred:name",
+            "offers_search read inferred:name",
+            "whoami read inferred:name",
+            "wish_list_star write assumed",
+            "offer_get_book write assumed",
+        ]
+    );
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{
     Passage,
     blocks::{self, Block},
-    example::Example,
+    example::{self, Example, Pattern},
     label::{self, ListSubject},
     lines,
     list::{ListContext, ListForm, MAX_ENTRIES, NameEntry, NameList, entries, entry},
@@ -23,6 +23,7 @@ use crate::{
 };
 
 const MAX_LABEL_BYTES: usize = 300;
+const MAX_OTHER_SERVICES: usize = 50;
 
 #[derive(Debug, Default)]
 pub struct Prose {
@@ -30,6 +31,8 @@ pub struct Prose {
     pub(super) lists: Vec<NameList>,
     /// Each path that the text declares, in order.
     pub(super) paths: Vec<ApiPath>,
+    pub(super) pattern: Option<Pattern>,
+    bullet_lists: usize,
     entries: usize,
     sections: usize,
 }
@@ -73,8 +76,11 @@ impl Prose {
             label: String::new(),
             open: None,
             is_in_introduction: true,
+            is_of_action_field: setting.is_of_action_field,
+            other_services: Vec::new(),
         };
         let blocks = blocks::parse(text);
+        walk.prose.pattern = walk.prose.pattern.or_else(|| example::pattern_in(text));
         walk.loose_examples("", &blocks);
         walk.blocks(&blocks);
     }
@@ -91,6 +97,9 @@ struct Walk<'a> {
     /// The last list's place, while further lines or headings may still join it.
     open: Option<usize>,
     is_in_introduction: bool,
+    is_of_action_field: bool,
+    /// The names of other things that have an address, as "Mailer URL: …" gives.
+    other_services: Vec<String>,
 }
 
 impl Walk<'_> {
@@ -243,9 +252,9 @@ impl Walk<'_> {
             return taken;
         }
         for line in lines::of_paragraph(text) {
-            match lines::entry(&line, false) {
+            match lines::entry(&line.text, line.is_like_the_last) {
                 Some(run) => self.add_named(ListForm::Lines, entries(&run, &[])),
-                None => self.sentences(&line.replace('\n', " ")),
+                None => self.sentences(&line.text.replace('\n', " ")),
             }
         }
         0
@@ -291,6 +300,9 @@ impl Walk<'_> {
         {
             self.enter(path, false);
         }
+        if self.other_services.len() < MAX_OTHER_SERVICES {
+            self.other_services.extend(paths::other_service(line));
+        }
         self.section_passage(line);
         for sentence in scan::sentences(line) {
             self.end_list();
@@ -316,7 +328,8 @@ impl Walk<'_> {
             // In "Actions: `a`: does this; `b`: does that", the second clause carries the list on.
             if has_a_list && let Some(run) = lines::entry(clause, false) {
                 self.add(ListForm::Sentence, "", entries(&run, &[]));
-            } else if let Some((label, mut run)) = lines::in_clause(clause) {
+            } else if let Some((label, mut run)) = lines::in_clause(clause, self.is_of_action_field)
+            {
                 self.end_list();
                 if run.names.len() != 1 {
                     run.rest = "";
@@ -357,6 +370,8 @@ impl Walk<'_> {
 
     fn bullets(&mut self, items: &[Vec<Block>]) {
         self.open = None;
+        self.prose.bullet_lists += 1;
+        let outer = self.context.bullet_list.replace(self.prose.bullet_lists);
         for item in items {
             if let Some((Block::Text(line), nested)) = item.split_first()
                 && let Some(run) = lines::entry(line, true)
@@ -375,6 +390,7 @@ impl Walk<'_> {
             self.label = label;
             self.open = open;
         }
+        self.context.bullet_list = outer;
         self.end_list();
     }
 
@@ -416,10 +432,17 @@ impl Walk<'_> {
             return list.entries.extend(entries);
         }
         let label = scan::head(label, MAX_LABEL_BYTES);
-        let context = self.labelled().under(label, paths::mentioned(label));
+        let mut context = self.labelled().under(label, paths::mentioned(label));
+        let words = text::words(&format!("{} {} {label}", self.heading, self.label));
+        context.is_of_another_service = self.other_services.iter().any(|name| words.contains(name));
         self.open = Some(self.prose.lists.len());
         self.prose.lists.push(NameList {
             form,
+            column: if form == ListForm::Table {
+                text::fold(label)
+            } else {
+                String::new()
+            },
             entries,
             context,
         });
