@@ -39,6 +39,24 @@ pub struct Trace {
     pub quota: Option<Quota>,
     /// The key of a write that was sent and may or may not have been applied.
     pub write_in_doubt: Option<IdempotencyKey>,
+    pub batch: Option<BatchTrace>,
+}
+
+/// How far a series of writes has come.
+#[derive(Clone, Default)]
+pub struct BatchTrace {
+    pub rows: usize,
+    /// This many of the first rows were saved.
+    pub saved: usize,
+    /// Their replies. The last row's is missing while it is being shortened.
+    pub replies: Vec<String>,
+}
+
+impl Trace {
+    /// Whether something may have been written, which the caller must hear of however the call ends.
+    pub fn may_have_written(&self) -> bool {
+        self.write_in_doubt.is_some() || self.batch.as_ref().is_some_and(|batch| batch.saved > 0)
+    }
 }
 
 /// Why a call is taking a while.
@@ -47,6 +65,8 @@ pub enum Progress {
     Waiting(Duration),
     /// This much of a paged list has been read.
     Fetched { rows: usize, total: Option<usize> },
+    /// This much of a batch has been written.
+    Saved { rows: usize, total: usize },
 }
 
 #[derive(Clone, Copy)]
@@ -107,6 +127,25 @@ impl CallState {
 
     pub fn trace(&self) -> Trace {
         lock(&self.trace).clone()
+    }
+
+    pub fn begin_batch(&self, rows: usize) {
+        lock(&self.trace).batch = Some(BatchTrace {
+            rows,
+            ..BatchTrace::default()
+        });
+    }
+
+    pub fn note_saved(&self) {
+        lock(&self.trace).batch.get_or_insert_default().saved += 1;
+    }
+
+    pub fn note_saved_reply(&self, reply: String) {
+        lock(&self.trace)
+            .batch
+            .get_or_insert_default()
+            .replies
+            .push(reply);
     }
 
     /// How long a wait may be. A write sent at the last moment would only end in doubt.

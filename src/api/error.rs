@@ -137,7 +137,7 @@ impl ApiError {
     }
 
     /// The API's message, if it turned down this very request, so that another might succeed.
-    pub(super) fn as_refusal(&self) -> Option<&str> {
+    pub fn as_refusal(&self) -> Option<&str> {
         match self {
             Self::Api {
                 status: 200 | 400 | 404 | 416 | 422,

@@ -16,6 +16,7 @@ use super::{
 use crate::util::{file, json, text};
 
 const MAX_MESSAGE_BYTES: usize = 600;
+const MAX_DETAILS_BYTES: usize = 16_000;
 
 /// A successful reply: valid, compact JSON without any key, every other digit and field as sent.
 #[derive(Clone)]
@@ -65,23 +66,63 @@ pub(super) fn read(
         }
         _ => decode(body),
     };
+    // A gateway's page of HTML says nothing that its status does not.
+    let as_text = (status >= 300 && !body.trim_start().starts_with('<'))
+        .then(|| text::clip(&key::redact(&body, key), MAX_MESSAGE_BYTES))
+        .filter(|text| text.contains(char::is_alphanumeric));
     let json = tidy(body, key)?;
     let envelope = json.as_deref().and_then(ReplyEnvelope::parse);
-    if status >= 300 {
-        let failure = envelope.map(|envelope| envelope.explanation());
-        return Err(failure.unwrap_or_default().into_error(status, headers));
+    let failure = match &envelope {
+        Some(envelope) if status >= 300 => Some(envelope.explanation()),
+        Some(envelope) => envelope.failure(),
+        None => (status >= 300).then(StatedFailure::default),
+    };
+    if let Some(mut failure) = failure {
+        let wants_details = is_write || failure.message.is_none();
+        failure.details = json
+            .as_deref()
+            .filter(|json| wants_details && has_details(json, status))
+            .map(|json| details(json, is_write));
+        if failure.details.is_none() {
+            failure.message = failure.message.or(as_text);
+        }
+        return Err(failure.into_error(status, headers));
     }
     let Some(envelope) = envelope else {
         return Err(not_json(status, headers, key));
     };
-    if let Some(failure) = envelope.failure() {
-        return Err(failure.into_error(status, headers));
-    }
     Ok(Reply {
         max_age: max_age(headers),
         is_plain: envelope.is_plain(),
         json: Arc::new(json.unwrap_or_default()),
     })
+}
+
+/// Whether a failure's reply holds more than the failure, such as the ids of rows that were saved.
+fn has_details(json: &str, status: u16) -> bool {
+    let has_more = |members: &json::Members| {
+        members.iter().any(|(name, value)| {
+            !["success", "error", "message", "data"].contains(&name.as_str())
+                && value.get() != "null"
+        })
+    };
+    let top: json::Members = serde_json::from_str(json).unwrap_or_default();
+    let in_data = top.get("data").is_some_and(|data| {
+        json::members(data).map_or(!matches!(data.get(), "null" | "[]"), |data| has_more(&data))
+    });
+    in_data || (status < 300 && has_more(&top))
+}
+
+fn details(json: &str, is_write: bool) -> String {
+    let caution = if is_write {
+        " If this shows that a part was saved, do not send that part again"
+    } else {
+        ""
+    };
+    format!(
+        "The API sent: {}{caution}",
+        text::shorten(json.to_owned(), MAX_DETAILS_BYTES)
+    )
 }
 
 fn not_json(status: u16, headers: &HeaderMap, key: Option<&ApiKey>) -> ApiError {
@@ -163,6 +204,9 @@ struct StatedFailure {
     /// Whether it came in the API's envelope, and not from the gateway.
     #[serde(skip)]
     from_api: bool,
+    /// What else the reply held, as a sentence.
+    #[serde(skip)]
+    details: Option<String>,
 }
 
 impl StatedFailure {
@@ -179,10 +223,15 @@ impl StatedFailure {
     }
 
     fn into_cause(self, status: u16, headers: &HeaderMap) -> ApiError {
-        let message = text::clip(
-            self.message.as_deref().unwrap_or("no message was given"),
-            MAX_MESSAGE_BYTES,
-        );
+        let stated = self
+            .message
+            .map(|message| text::clip(&message, MAX_MESSAGE_BYTES));
+        let message = match (stated, self.details) {
+            (Some(stated), Some(details)) => format!("{}. {details}", stated.trim_end_matches('.')),
+            (stated, details) => stated
+                .or(details)
+                .unwrap_or("no message was given".to_owned()),
+        };
         match self.code {
             code if status == 429 || code == Some(ErrorCode::RateLimited) => {
                 ApiError::RateLimited {
@@ -284,6 +333,7 @@ impl<'a> ReplyEnvelope<'a> {
             code: stated.code,
             message: stated.message.map(with_more).or_else(|| Some(text(error))),
             from_api: true,
+            details: None,
         }
     }
 }

@@ -151,6 +151,11 @@ impl Request {
         }
     }
 
+    /// Where it goes and what it carries, for a dry run.
+    pub fn to_json(&self) -> String {
+        serde_json::json!({"endpoint": self.path, "body": self.params}).to_string()
+    }
+
     pub fn uncached(self) -> Self {
         Self {
             cached: false,

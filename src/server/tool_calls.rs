@@ -100,10 +100,10 @@ impl Server {
                 never = Box::pin(report_progress(context, token, reports)) => match never {},
             },
         };
-        // A write in doubt must reach the model with its idempotency key, so it stays a tool error.
+        // What was or may have been written must reach the model, so that stays a tool error.
         if let Err(error) = &outcome
             && let Some(trouble) = key_trouble(error)
-            && call.trace().write_in_doubt.is_none()
+            && !call.trace().may_have_written()
         {
             caller.key_trouble.get_or_init(|| trouble);
         }
@@ -197,5 +197,6 @@ fn describe(progress: &Progress) -> String {
             total: Some(total),
         } => format!("Read {rows} of {total} rows"),
         Progress::Fetched { rows, total: None } => format!("Read {rows} rows"),
+        Progress::Saved { rows, total } => format!("Saved {rows} of {total} rows"),
     }
 }

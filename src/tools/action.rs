@@ -9,7 +9,7 @@ use super::{
     arguments::{self, Common},
     filter::Hidden,
     help,
-    run::{Answer, Running},
+    run::{Answer, Purpose, Running},
     tool::{IDEMPOTENCY_KEY, OFFSET, PARAMS, Runs},
 };
 use crate::{
@@ -20,6 +20,8 @@ use crate::{
     },
     util::{json::Object, text},
 };
+
+const MAX_NAMES_NOTED: usize = 10;
 
 #[derive(Deserialize, JsonSchema)]
 pub struct AnyAction {
@@ -261,6 +263,9 @@ async fn send(
         common.idempotency_key.clone(),
     );
     let outcome = match tool.filter(|_| effect.is_shown_as_read()) {
+        Some(_) if run.0.purpose == Purpose::DryRun => {
+            Err(ToolError::NotForBatches(action.to_owned()))
+        }
         Some(tool) => run.read(&request, tool.paging()).await,
         None => run.write(&request, effect).await,
     };
@@ -279,15 +284,59 @@ async fn send(
         }
         Err(other) => return Err(other),
     };
-    if !common.blanks.is_empty() && !effect.is_shown_as_read() {
-        let remark = format!(
-            "These were blank, so they were not sent: {}. To clear a field, put it in `params` \
-             as null or \"\".",
-            common.blanks.join(", ")
-        );
-        answer.remarks.push(("not_sent", remark));
+    if !effect.is_shown_as_read() {
+        answer.remarks.extend(remarks_on_a_write(common, tool));
     }
     Ok(answer)
+}
+
+fn remarks_on_a_write(
+    common: &Common,
+    tool: Option<&Tool>,
+) -> impl Iterator<Item = (&'static str, String)> {
+    let remarks = [
+        ("not_sent", on_blanks(common)),
+        (
+            "undocumented",
+            tool.and_then(|tool| undocumented(tool, &common.params)),
+        ),
+    ];
+    remarks
+        .into_iter()
+        .filter_map(|(name, text)| Some((name, text?)))
+}
+
+fn on_blanks(common: &Common) -> Option<String> {
+    (!common.blanks.is_empty()).then(|| {
+        format!(
+            "These were blank, so they were not sent: {}. To clear a field, put it in `params` \
+         as null or \"\".",
+            common.blanks.join(", ")
+        )
+    })
+}
+
+/// An API may ignore a parameter that it does not know, and still say that the write succeeded.
+fn undocumented(tool: &Tool, params: &Object) -> Option<String> {
+    let documented = tool.documented_parameters();
+    let describe = |name: &String| {
+        let nearest = *text::nearest(name, documented.iter().map(String::as_str)).first()?;
+        Some(format!(
+            "`{}` (the nearest is `{nearest}`)",
+            text::clip(name, 60)
+        ))
+    };
+    let names: Vec<_> = params
+        .keys()
+        .filter(|name| *name != "action" && !documented.contains(name) && !tool.mentions(name))
+        .filter_map(describe)
+        .take(MAX_NAMES_NOTED)
+        .collect();
+    (!names.is_empty()).then(|| format!(
+        "The vendor's documents do not mention {}. The request has it all the same, but the API may \
+         ignore it, so check the saved record.",
+        names.join(", ")
+    ))
 }
 
 /// A hint at the known actions with similar names, since the API has one code for a bad parameter

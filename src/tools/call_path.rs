@@ -13,13 +13,14 @@ use serde_json::Value;
 use super::{
     Tool, ToolError, Toolset, action,
     arguments::{self, Arguments},
+    composed::batch,
     cut::{self, Fitting, Paging},
     help,
     run::{Answer, DEFAULT_RESULT_BYTES, Limits, Purpose, Running, Services, ToolRun},
     tool::Runs,
 };
 use crate::{
-    api::{CallState, key},
+    api::{CallState, IdempotencyKey, key},
     util::{
         json::{self, Object},
         text,
@@ -93,9 +94,14 @@ impl Services {
         // Whether a generic tool reads depends on its action, which it checks itself.
         let may_read = tool.effect.is_shown_as_read() || matches!(tool.runs, Runs::AnyAction(_));
         if (matches!(purpose, Purpose::Query { .. }) && tool.is_about_tools && !tool.gives_rows)
-            || (purpose != Purpose::Caller && !may_read)
+            || (purpose.is_a_query() && !may_read)
         {
             return Err(ToolError::NotForQueries(tool.name.clone()));
+        }
+        if purpose == Purpose::DryRun
+            && (tool.effect.is_shown_as_read() || tool.runs == Runs::NoAction)
+        {
+            return Err(ToolError::NotForBatches(tool.name.clone()));
         }
         let Arguments { own, common } = arguments::read(&tool, given, call.key())?;
         let running = Running {
@@ -173,26 +179,18 @@ impl Services {
         })
     }
 
-    /// A failed call's whole message. However the call ended, a write in doubt gives its key back.
+    /// A failed call's whole message. However the call ended, it says what may have been written.
     pub fn explain(&self, name: &str, error: &ToolError, call: &CallState) -> String {
-        let mut message = match call.trace().write_in_doubt {
-            Some(key) => {
-                // The usual next step, to try again, would lose the key.
-                let cause = if error.needs_more_than_a_retry() {
-                    error.explain(self.key_home)
-                } else {
-                    error.sentence()
-                };
-                format!(
-                    "The outcome is unknown: the write may or may not have been applied. Check \
-                     with a read tool first. To repeat it safely, call again with the same \
-                     arguments and idempotency_key: {}\nCause: {}",
-                    json::quote(key.as_str()),
-                    cause,
-                )
-            }
+        let trace = call.trace();
+        let most_bytes = self.max_result_bytes.unwrap_or(DEFAULT_RESULT_BYTES);
+        let mut message = match &trace.write_in_doubt {
+            Some(key) => self.explain_doubt(error, key, trace.batch.is_some()),
             None => error.explain(self.key_home),
         };
+        if let Some(batch) = &trace.batch {
+            let is_in_doubt = trace.write_in_doubt.is_some();
+            message = batch::account::of_stopped(batch, error, is_in_doubt, &message, most_bytes);
+        }
         let catalog = self.catalog.current();
         if catalog.get(name).is_some_and(Tool::gives_help) {
             message = format!("{} {message}", help::advice(&catalog, self.filter));
@@ -200,9 +198,31 @@ impl Services {
         if let Some(notice) = self.notice {
             message = format!("{notice} {message}");
         }
-        text::shorten(
-            key::redact(&message, call.key()).into_owned(),
-            self.max_result_bytes.unwrap_or(DEFAULT_RESULT_BYTES),
+        text::shorten(key::redact(&message, call.key()).into_owned(), most_bytes)
+    }
+
+    fn explain_doubt(&self, error: &ToolError, key: &IdempotencyKey, is_a_row: bool) -> String {
+        let key = json::quote(key.as_str());
+        let then = if error.is_a_refusal() {
+            "The API refused a repeat of it, so do not repeat it unchanged.".to_owned()
+        } else if is_a_row {
+            format!(
+                "If that row is not there, send it again with this in the row: idempotency_key: {key}"
+            )
+        } else {
+            format!(
+                "To repeat it safely, call again with the same arguments and idempotency_key: {key}"
+            )
+        };
+        // The usual next step, to try again, would lose the key.
+        let cause = if error.needs_more_than_a_retry() {
+            error.explain(self.key_home)
+        } else {
+            error.sentence()
+        };
+        format!(
+            "The outcome is unknown: the write may or may not have been applied. Check with a read \
+             tool first. {then}\nCause: {cause}"
         )
     }
 }

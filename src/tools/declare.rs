@@ -54,6 +54,15 @@ impl BuiltIn {
         Self::new(Tool::new(name, Fields::of::<A>(), Runs::NoAction), handle).effect(Effect::Read)
     }
 
+    /// A tool with typed arguments that makes writes through other tools.
+    pub(super) fn write<A, F>(name: &str, handle: fn(ToolRun, A) -> F) -> Self
+    where
+        A: DeserializeOwned + JsonSchema + 'static,
+        F: Future<Output = Result<Answer, ToolError>> + Send + 'static,
+    {
+        Self::read(name, handle).effect(Effect::Write)
+    }
+
     /// A read that is one GET with the caller's key, and takes no parameters.
     pub(super) fn get(name: &str, path: &'static str) -> Self {
         Self::read(name, move |run: ToolRun, NoArguments {}| async move {
@@ -96,7 +105,10 @@ impl BuiltIn {
         Self::new(
             Tool::of_action(endpoint, action, Fields::of::<A>()),
             move |run, given| async move {
-                action::run_named(&run, endpoint, action, arguments::through::<A>(given)?).await
+                // What `A` lacks is a parameter that the vendor's documents added.
+                let mut body: Object = given;
+                body.extend(arguments::through::<A>(body.clone())?);
+                action::run_named(&run, endpoint, action, body).await
             },
         )
     }

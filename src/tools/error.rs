@@ -25,6 +25,12 @@ pub enum ToolError {
          sent. Call that tool by itself"
     )]
     NotForQueries(String),
+    #[error("write_batch runs only tools that write, and `{0}` does not. Call it by itself")]
+    NotForBatches(String),
+    #[error("{0}")]
+    BadRows(String),
+    #[error("Too little time was left to send another row safely")]
+    OutOfTime,
     #[error("{source}")]
     Api {
         source: api::ApiError,
@@ -78,7 +84,12 @@ impl ToolError {
         match self {
             Self::UnknownTool { .. } => "unknown_tool",
             Self::HiddenTool(..) | Self::HiddenAction(..) => "hidden",
-            Self::Misfit(_) | Self::Refused(_) | Self::NotForQueries(_) => "invalid_arguments",
+            Self::Misfit(_)
+            | Self::Refused(_)
+            | Self::NotForQueries(_)
+            | Self::NotForBatches(_)
+            | Self::BadRows(_) => "invalid_arguments",
+            Self::OutOfTime => "timeout",
             Self::Api { source, .. } => source.label(),
             Self::NoMatch(_) => "not_found",
             Self::Ambiguous(_) => "ambiguous",
@@ -109,6 +120,11 @@ impl ToolError {
                 ..
             }
         )
+    }
+
+    /// Whether the API turned down this very request, and so would turn down a repeat.
+    pub(super) fn is_a_refusal(&self) -> bool {
+        matches!(self, Self::Api { source, .. } if source.as_refusal().is_some())
     }
 
     pub fn is_not_found(&self) -> bool {

@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use super::{Tool, Toolset, tool::Runs};
+use super::{Tool, Toolset};
 use crate::{api::Effect, util::text};
 
 /// Which tools a caller has. Filters combine only by narrowing.
@@ -88,7 +88,7 @@ impl Filter {
         ];
         self.compact
             && tool.toolset == Toolset::Actions
-            && !matches!(tool.runs, Runs::AnyAction(_))
+            && tool.effect == Effect::Read
             && learned_toolsets
                 .into_iter()
                 .any(|toolset| self.has(toolset))

@@ -99,6 +99,14 @@ pub enum Purpose {
     },
     /// The same for a spreadsheet, which may also be of a query.
     Export,
+    /// A batch that is checking a row. A write answers with its request, and is not sent.
+    DryRun,
+}
+
+impl Purpose {
+    pub(super) fn is_a_query(&self) -> bool {
+        matches!(self, Self::Query { .. } | Self::Export)
+    }
 }
 
 /// What a running tool can reach.
@@ -120,6 +128,12 @@ impl ToolRun {
         request: &Request,
         effect: Effect,
     ) -> Result<Answer, ToolError> {
+        if self.0.purpose == Purpose::DryRun {
+            return Ok(Answer {
+                effect,
+                ..Answer::read(request.to_json())
+            });
+        }
         let reply = self.api().send(request, &self.0.call).await;
         Ok(Answer {
             effect,
@@ -171,6 +185,31 @@ impl ToolRun {
         Ok(answer)
     }
 
+    /// Checks a call that this tool makes to another, for the same caller.
+    pub(super) async fn prepare_other(
+        &self,
+        tool: &str,
+        arguments: Object,
+        purpose: Purpose,
+    ) -> Result<(Self, Object), ToolError> {
+        let Running {
+            services,
+            call,
+            limits,
+            ..
+        } = &*self.0;
+        match services
+            .prepare(tool.trim(), arguments.into(), *limits, call, purpose)
+            .await
+        {
+            // The tool that the caller called does exist, so this is no protocol error.
+            Err(missing) if missing.is_no_such_tool() => {
+                Err(ToolError::Refused(missing.to_string()))
+            }
+            other => other,
+        }
+    }
+
     pub(super) fn paginator(&self, documented: Arc<DocumentedPaging>) -> Paginator<'_> {
         Paginator::new(self.api(), &self.0.call, documented)
     }
@@ -187,7 +226,7 @@ impl ToolRun {
     pub(super) fn query_path(&self) -> Option<&str> {
         match &self.0.purpose {
             Purpose::Query { path } => path.as_deref(),
-            Purpose::Caller | Purpose::Export => None,
+            Purpose::Caller | Purpose::Export | Purpose::DryRun => None,
         }
     }
 
@@ -229,7 +268,7 @@ impl ToolRun {
 
     /// Whether all rows are wanted and no write is allowed, as in a query or an export.
     pub(super) fn is_for_a_query(&self) -> bool {
-        self.0.purpose != Purpose::Caller
+        self.0.purpose.is_a_query()
     }
 
     pub(super) fn tool(&self) -> &Tool {

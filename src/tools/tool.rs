@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Toolset;
 use crate::{
-    actions::{Basis, FoundIn, ParameterPool},
+    actions::{self, Basis, FoundIn, ParameterPool},
     api::{Effect, Endpoint, Scope, pagination::DocumentedPaging},
     schema::{Bounds, CommonArgument, Fields, Kind, Schema},
     util::{json::Object, text},
@@ -59,6 +59,8 @@ pub struct Tool {
     pub(super) takes_loose_arguments: bool,
     /// Parameters that it takes but does not list, since they are listed once for many actions.
     pub(super) pool: Option<Arc<ParameterPool>>,
+    /// Of a built-in tool: parameters that it takes but does not list, since no type is documented.
+    untyped: Vec<String>,
     pub output_schema: Option<Arc<Object>>,
     pub(super) runs: Runs,
     /// The arguments that the tool declares, without those that all tools of its kind take.
@@ -88,6 +90,7 @@ impl Tool {
             gives_rows: false,
             takes_loose_arguments: matches!(runs, Runs::AnyAction(_) | Runs::AnyRead),
             pool: None,
+            untyped: Vec::new(),
             output_schema: None,
             runs,
             own,
@@ -106,12 +109,47 @@ impl Tool {
     }
 
     /// A built-in tool, with what the vendor's documents say of its action. `learned` is the tool
-    /// that they alone would give.
-    pub(super) fn documented_as(&self, learned: &Self) -> Self {
-        Self {
+    /// that they alone would give. Its name, effect and own arguments stay as they are.
+    pub(super) fn documented_as(&self, learned: &Self, is_described: bool) -> Self {
+        let is_new = |name: &str| {
+            CommonArgument::named(name).is_none() && text::spelled(name, self.own.names()).is_none()
+        };
+        let mut more = learned.own.clone();
+        more.properties.retain(|name, _| is_new(name));
+        let mut tool = Self {
+            pool: learned.pool.clone(),
+            untyped: learned
+                .parameters_in_description()
+                .filter(|name| is_new(name))
+                .collect(),
             paging: learned.paging().into(),
+            all_fields: OnceLock::new(),
+            input_schema: OnceLock::new(),
             ..self.clone()
+        };
+        tool.own.add_optional(&more);
+        if is_described {
+            let ours = format!("{} The reference says: ", self.description);
+            tool.description = ours.clone() + &learned.description;
+            tool.full_text = learned.full_text.as_ref().map(|theirs| ours + theirs);
         }
+        tool
+    }
+
+    /// The parameters that a schema or the description names.
+    pub(super) fn documented_parameters(&self) -> Vec<String> {
+        let listed = self.fields().names().map(str::to_owned);
+        listed
+            .chain(self.parameters_in_description())
+            .filter(|name| CommonArgument::named(name).is_none())
+            .collect()
+    }
+
+    fn parameters_in_description(&self) -> impl Iterator<Item = String> {
+        actions::parameters_in(self.whole_description()).filter(|name| {
+            let is_its_name = matches!(&self.runs, Runs::Action(_, action) if action == name);
+            !is_its_name && Scope::ALL.iter().all(|scope| scope.name() != name)
+        })
     }
 
     /// What the vendor's documents say about how its list is paged.
@@ -134,6 +172,12 @@ impl Tool {
             let mut fields = self.listed_fields();
             if let Some(pool) = &self.pool {
                 fields.add_optional(&pool.fields);
+            }
+            for name in &self.untyped {
+                fields
+                    .properties
+                    .entry(name.clone())
+                    .or_insert_with(|| Schema::of_kind(None));
             }
             if self.effect == Effect::InferredRead || self.runs == Runs::AnyRead {
                 fields
@@ -214,7 +258,7 @@ impl Tool {
             };
             add(PARAMS, Schema::new(Kind::Object(Fields::default()), about));
         }
-        if !self.effect.is_shown_as_read() {
+        if !self.effect.is_shown_as_read() && self.runs != Runs::NoAction {
             add(
                 IDEMPOTENCY_KEY,
                 Schema::new(

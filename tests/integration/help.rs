@@ -109,6 +109,6 @@ async fn a_search_points_to_the_built_in_tool_that_answers_it() {
 async fn a_search_says_when_a_feature_has_no_known_action() {
     assert_has(
         &find("help me find a host").await["note"].to_string(),
-        &["No action is known for", "Discover hosts"],
+        &["We have not learned", "Discover hosts"],
     );
 }

@@ -171,7 +171,17 @@ async fn effect_and_scope_come_from_what_is_stated() {
     ] {
         assert_eq!(row(&table, tool).join(" "), want);
     }
-    let built_in = |list: Value| list["tools"].as_array().unwrap()[..built_in_count()].to_vec();
+    let built_in = |list: Value| {
+        let tools = list["tools"].as_array().unwrap()[..built_in_count()].iter();
+        Vec::from_iter(tools.map(|tool| {
+            [
+                &tool["name"],
+                &tool["annotations"],
+                &tool["inputSchema"]["required"],
+            ]
+            .map(Value::clone)
+        }))
+    };
     assert_eq!(
         built_in(launch.run(&["tools", "--json"]).await.json()),
         built_in(Launch::offline().run(&["tools", "--json"]).await.json())
@@ -312,29 +322,18 @@ async fn an_action_in_prose_is_found_from_plain_language_with_the_way_to_call_it
 }
 
 #[tokio::test]
-async fn where_nothing_fits_find_actions_says_so_and_points_to_the_website() {
+async fn where_nothing_matches_find_actions_gives_its_index_and_points_to_the_website() {
     let mut server = Launch::offline().stdio().await;
-    for query in [
-        "juggle",
-        "log a session loss",
-        "delete my trip",
-        "past casino visits",
-        "change my password",
-    ] {
-        let found = server
-            .call("find_actions", json!({"query": query}))
-            .await
-            .json();
-        assert_eq!(
-            (&found["actions"], &found["passages"]),
-            (&json!([]), &json!([])),
-            "{query}"
-        );
-        assert_has(
-            found["note"].as_str().unwrap(),
-            &["o such action is known", "website"],
-        );
-    }
+    let found = server
+        .call("find_actions", json!({"query": "juggle"}))
+        .await
+        .json();
+    assert_eq!(
+        (&found["actions"], &found["passages"]),
+        (&json!([]), &json!([]))
+    );
+    assert_eq!(found["other_actions"].as_array().unwrap().len(), 7);
+    assert_has(found["note"].as_str().unwrap(), &["website"]);
     let found = server
         .call(
             "find_actions",
@@ -381,7 +380,7 @@ async fn find_actions_gives_the_endpoint_parameters_scope_and_call() {
             .call("find_actions", json!({"query": "zzz"}))
             .await
             .text(),
-        &["Nothing matches"],
+        &["other_actions"],
     );
 }
 

@@ -5,6 +5,7 @@ mod support;
 
 mod api_errors;
 mod arguments;
+mod batch;
 mod cache;
 mod cli;
 mod compact;

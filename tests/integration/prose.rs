@@ -163,7 +163,9 @@ async fn doctor_reports_a_list_that_is_passed_over_and_a_guide_with_no_action() 
             "quota_spent, bad_date, under \"Errors\": it seems to list fields",
         ],
     );
-    let launch = Launch::demo().file("--reference", "## Errors\n\n- `quota_spent`: Too many\n");
+    let launch = Launch::demo()
+        .args(&["--openapi", "off"])
+        .file("--reference", "## Errors\n\n- `quota_spent`: Too many\n");
     assert_eq!(launch.learned().await, [] as [Value; 0]);
     assert_has(
         &launch.run(&["tools"]).await.stderr,
@@ -222,4 +224,116 @@ async fn an_export_reads_back_as_the_same_tools_and_can_be_corrected() {
             .failed(),
         &["incomplete"],
     );
+}
+
+#[tokio::test]
+async fn a_built_in_tool_shows_and_takes_what_the_vendor_documents() {
+    let reference = "## POST /v1/player\n\n- `list_w2g`: Made-up words. Takes `tax_year` (integer) and `limit`.";
+    let api = Api::always(Reply::ok()).await;
+    let mut server = api.launch().file("--reference", reference).stdio().await;
+    let tools = server.tools().await;
+    let tools = tools.result()["tools"].as_array().unwrap();
+    let tool = tools
+        .iter()
+        .find(|tool| tool["name"] == "list_w2g")
+        .unwrap();
+    assert_has(tool["description"].as_str().unwrap(), &["Made-up words"]);
+    assert_eq!(
+        tool["inputSchema"]["properties"]["tax_year"]["type"],
+        "integer"
+    );
+    assert_eq!(tool["annotations"]["readOnlyHint"], true);
+    server
+        .call("list_w2g", json!({"tax_year": 2025, "limit": 5}))
+        .await
+        .json();
+    assert_eq!(
+        api.last().body(),
+        json!({"action": "list_w2g", "tax_year": 2025, "limit": 5})
+    );
+    assert_has(
+        server.call("list_w2g", json!({"year": 2025})).await.error(),
+        &["tax_year"],
+    );
+}
+
+#[tokio::test]
+async fn the_description_of_the_action_field_may_give_examples() {
+    let action =
+        json!({"type": "string", "description": "What to do, e.g. tier_status, add_trip."});
+    let document = documents::with_schema(json!({"properties": {"action": action}}));
+    let learned = Launch::offline()
+        .file("--openapi", document.to_string())
+        .learned()
+        .await;
+    assert_eq!(column(&learned.into(), "name"), ["add_trip"]);
+}
+
+#[tokio::test]
+async fn doctor_shows_a_miss_and_does_not_blame_a_document_for_having_no_actions() {
+    let reference = "## POST /v1/player\n\n- `list_visits`: Takes `start_date`.\n\nOnce home, use `close_visit` if you like.";
+    let api = Api::always(Reply::ok()).await;
+    let launch = api
+        .launch()
+        .file("--reference", reference)
+        .file("--openapi", documents::with_schema(json!({})).to_string());
+    let report = launch.run(&["doctor"]).await.stdout;
+    assert_has(&report, &["no tool", "close_visit"]);
+    assert!(
+        !report.contains("start_date") && !report.contains("no action was found"),
+        "{report}"
+    );
+}
+
+#[tokio::test]
+async fn read_action_does_not_promise_more_than_a_name_can_show() {
+    let launch = Launch::offline().args(&["--compact"]);
+    let tools = launch.stdio().await.tools().await;
+    let tools = tools.result()["tools"].as_array().unwrap();
+    let tool = tools
+        .iter()
+        .find(|tool| tool["name"] == "read_action")
+        .unwrap();
+    assert_has(
+        tool["description"].as_str().unwrap(),
+        &["only inferred from their names"],
+    );
+}
+
+#[tokio::test]
+async fn find_actions_shows_every_allowed_action_once_whatever_the_query() {
+    let visits: String = (0..600)
+        .map(|n| format!("- `list_visits_{n}`: Made-up visits of one kind, newest first.\n"))
+        .collect();
+    let reference = format!("{}\n### Reads\n\n{visits}", ordinary::REFERENCE);
+    let launch = Launch::offline()
+        .file("--reference", reference)
+        .args(&["--read-only"]);
+    let mut server = launch.stdio().await;
+    let (mut names, mut offset, mut pages) = (Vec::new(), json!(0), 0);
+    while !offset.is_null() {
+        let query = json!({"query": "how much did I spend on travel", "offset": offset});
+        let page = server.call("find_actions", query).await.json();
+        assert!(!page["note"].as_str().unwrap().contains("o such action"));
+        if pages == 0 {
+            names = column(&page["actions"], "action");
+        }
+        let lines = page["other_actions"].as_array().unwrap().iter();
+        names
+            .extend(lines.map(|line| line.as_str().unwrap().split(' ').next().unwrap().to_owned()));
+        (offset, pages) = (page["truncated"]["next_offset"].clone(), pages + 1);
+    }
+    assert!(
+        pages > 1
+            && names.contains(&"list_expenses".to_owned())
+            && !names.contains(&"add_trip".to_owned())
+    );
+    // Six reads are built in, and the made-up API has five more reads.
+    assert_eq!(std::collections::HashSet::<_>::from_iter(&names).len(), 611);
+    assert_eq!(names.len(), 611);
+    let named = server
+        .call("find_actions", json!({"query": "list_visits_77"}))
+        .await
+        .json();
+    assert_eq!(named["actions"][0]["action"], "list_visits_77");
 }

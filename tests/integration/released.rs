@@ -64,6 +64,7 @@ fn sample_arguments(tool: &str) -> Value {
         "query_sql" => {
             json!({"tables": [{"tool": "list_w2g"}], "sql": "SELECT count(*) n FROM list_w2g"})
         }
+        "write_batch" => json!({"tool": "tax_generate_summary", "rows": [{"tax_year": 2025}]}),
         _ => json!({}),
     }
 }

@@ -38,7 +38,8 @@ async fn every_tool_is_portable_titled_described_and_annotated() {
             tool["inputSchema"]["properties"]
                 .get("idempotency_key")
                 .is_none(),
-            is_read,
+            // Each row of a batch has a key of its own.
+            is_read || name == "write_batch",
             "{name}"
         );
         assert_eq!(

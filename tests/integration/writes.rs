@@ -194,3 +194,69 @@ async fn a_blank_that_a_write_does_not_send_is_named_with_the_way_to_clear_it() 
         );
     }
 }
+
+#[tokio::test]
+async fn a_failure_includes_what_the_api_sent() {
+    let partly =
+        json!({"data": {"success": false, "saved": ["t_81", "t_82"], "failed": [{"row": 3}]}});
+    let api = Api::in_turn(vec![
+        Reply::json(partly),
+        Reply::raw(500, "The ledger is locked"),
+    ])
+    .await;
+    let mut server = api.launch().stdio().await;
+    let failed = server.call("player_action", write(1, "")).await;
+    assert_has(
+        failed.error(),
+        &["t_81", "t_82", r#""row":3"#, "do not send that part again"],
+    );
+    let failed = server.call("player_action", write(2, "")).await;
+    assert_has(failed.error(), &["The ledger is locked"]);
+}
+
+#[tokio::test]
+async fn no_repeat_is_offered_once_the_api_has_refused_one() {
+    let api = Api::in_turn(vec![
+        Reply::error(500, "internal_error", "Oops"),
+        Reply::error(400, "invalid_request", "Already exists"),
+    ])
+    .await;
+    let failed = api.launch().call("player_action", write(1, "")).await;
+    assert_has(
+        failed.error(),
+        &["outcome is unknown", "Already exists", "do not repeat"],
+    );
+    assert!(!failed.error().contains("call again"));
+}
+
+#[tokio::test]
+async fn a_parameter_that_no_document_mentions_is_sent_and_noted() {
+    let api = ordinary::OrdinaryApi::new().start().await;
+    let mut server = api.launch_with_reference().stdio().await;
+    let saved = server
+        .call("add_session", json!({"buy_in": 5, "cashout": 7}))
+        .await
+        .json();
+    assert_eq!(api.last().body()["cashout"], 7);
+    assert_has(
+        saved["undocumented"].as_str().unwrap(),
+        &["`cashout` (the nearest is `cash_out`)"],
+    );
+    let saved = server
+        .call("add_session", json!({"buy_in": 5, "cash_out": 7}))
+        .await
+        .json();
+    assert_eq!(saved.get("undocumented"), None);
+}
+
+#[tokio::test]
+async fn the_apis_own_help_and_the_helpline_both_survive() {
+    let api = Api::always(Reply::json(json!({"data": {}, "help": "Their words"}))).await;
+    let result = api
+        .launch()
+        .call("responsible_gaming", json!({"action": "made_up"}))
+        .await
+        .json();
+    assert_has(result["help"].as_str().unwrap(), &["1-800-MY-RESET"]);
+    assert_eq!(result["api_help"], "Their words");
+}

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::check::{Check, Status};
 use crate::{
-    actions::FoundIn,
+    actions::{FoundIn, PassedOver},
     tools::{Filter, LiveCatalog, SourceReport, SourceStatus},
 };
 
@@ -52,13 +52,7 @@ pub async fn checks(catalog: &LiveCatalog) -> Vec<Check> {
         });
     }
     checks.push(source("reference", &report.reference, reference));
-    for list in report.passed_over.iter().take(MAX_LISTS_SHOWN) {
-        checks.push(Status::Skip.of("passed over", list));
-    }
-    let more = report.passed_over.len().saturating_sub(MAX_LISTS_SHOWN);
-    if more > 0 {
-        checks.push(Status::Skip.of("passed over", format!("{more} more lists")));
-    }
+    checks.extend(passed_over(&report.passed_over));
     let mut effects = BTreeMap::<_, usize>::new();
     for (_, basis, effect) in learned() {
         *effects.entry((effect.name(), basis.name())).or_default() += 1;
@@ -70,6 +64,30 @@ pub async fn checks(catalog: &LiveCatalog) -> Vec<Check> {
     if !effects.is_empty() {
         let detail = format!("{}; `tools` lists each", effects.join(", "));
         checks.push(Status::Ok.of("effects", detail));
+    }
+    checks
+}
+
+/// The lists that may hold an action come first, as warnings.
+fn passed_over(lists: &[PassedOver]) -> Vec<Check> {
+    let mut checks = Vec::new();
+    let (misses, others): (Vec<_>, Vec<_>) = lists.iter().partition(|list| list.may_be_a_miss());
+    for list in misses.iter().take(MAX_LISTS_SHOWN) {
+        checks.push(Status::Warn.of("no tool", list).mend(
+            "If these are actions, their endpoint's generic tool runs them. To give them tools, add \
+             them to the output of `export-actions` and pass that to --openapi.",
+        ));
+    }
+    let room = MAX_LISTS_SHOWN.saturating_sub(misses.len());
+    checks.extend(
+        others
+            .iter()
+            .take(room)
+            .map(|list| Status::Skip.of("passed over", list)),
+    );
+    let more = lists.len().saturating_sub(MAX_LISTS_SHOWN);
+    if more > 0 {
+        checks.push(Status::Skip.of("passed over", format!("{more} more lists")));
     }
     checks
 }

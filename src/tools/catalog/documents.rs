@@ -54,7 +54,7 @@ pub struct SourceReport {
     /// How many actions were first found in it, built-in ones included.
     pub actions: usize,
     pub passages: usize,
-    /// Whether it gives no action, and says nothing of one that the other document gives.
+    /// Whether it was read, and neither it nor the other document gives an action.
     pub yields_nothing: bool,
 }
 
@@ -79,13 +79,17 @@ impl VendorDocuments {
             .filter(|action| action.found_in == FoundIn::Reference)
             .count();
         let is_pinned = self.openapi.content.is_reviewed;
-        let of =
-            |status: &SourceStatus, actions: usize, prose: &Prose, is_used: bool| SourceReport {
-                status: status.clone(),
-                actions,
-                passages: prose.passages.len(),
-                yields_nothing: *status == SourceStatus::Read && actions == 0 && !is_used,
-            };
+        let is_fetching = [&self.openapi.status, &self.reference.status]
+            .iter()
+            .any(|status| matches!(status, SourceStatus::Fetching { .. }));
+        let of = |status: &SourceStatus, actions: usize, prose: &Prose| SourceReport {
+            status: status.clone(),
+            actions,
+            passages: prose.passages.len(),
+            yields_nothing: *status == SourceStatus::Read
+                && !is_fetching
+                && self.merged.actions.is_empty(),
+        };
         let (of_openapi, of_reference) = if is_pinned {
             (self.merged.actions.len(), 0)
         } else {
@@ -96,13 +100,11 @@ impl VendorDocuments {
                 &self.openapi.status,
                 of_openapi,
                 &self.openapi.content.prose,
-                false,
             ),
             reference: of(
                 &self.reference.status,
                 of_reference,
                 &self.reference.content,
-                is_pinned || self.merged.uses_reference,
             ),
             flaws: self.merged.flaws.clone(),
             passed_over: self.merged.passed_over.clone(),

@@ -20,7 +20,7 @@ const MAX_QUOTED_BYTES: usize = 1_000;
 /// The built-in tools, each with what the documents say of its action.
 pub fn built_in_tools(actions: &[Action], built_in: &[Arc<Tool>]) -> Vec<Arc<Tool>> {
     let documented = |own: &Arc<Tool>| match actions.iter().find(|action| runs(own, action)) {
-        Some(action) => Arc::new(own.documented_as(&tool(action))),
+        Some(action) => Arc::new(own.documented_as(&tool(action), action.description.is_some())),
         None => own.clone(),
     };
     built_in.iter().map(documented).collect()

@@ -1,8 +1,7 @@
-//! A plain-language query goes in, and tools and passages come out, ranked by BM25 and without the
-//! weak matches.
+//! Ranks tools and passages for a plain-language query, by BM25.
 //!
-//! The `bm25` crate gives only a score. To drop a weak match we must know which of the query's
-//! words it has, and where.
+//! The ranking only chooses what `find_actions` shows in full. The calling model gets an index of
+//! all other actions too, so a miss here hides nothing.
 
 use std::{
     collections::{BTreeSet, HashMap},
@@ -19,8 +18,6 @@ const K1: f32 = 1.2;
 const B: f32 = 0.5;
 /// A word in an action's name says more than a word about it.
 const NAME_WEIGHT: f32 = 3.0;
-/// A match must score this share of the best one's score.
-const LEAST_SHARE_OF_BEST: f32 = 0.3;
 static STOP_WORDS: WordSet = WordSet::new(
     "a about all am an and any are as at be by can could did do does for from had has have how i \
      if in is it last let like many me much my need of on or our please s should so some tell \
@@ -52,18 +49,6 @@ impl Intent {
             .find(|(_, group)| is_one_of(group))
             .map(|(intent, _)| intent)
     }
-
-    /// Whether a tool may do this. Adding and changing are often one action.
-    fn fits(self, tool: &Tool, its_intent: Option<Self>) -> bool {
-        match self {
-            Self::Read => {
-                its_intent.is_none_or(|intent| intent == Self::Read)
-                    || tool.effect.is_shown_as_read()
-            }
-            _ if tool.effect.is_shown_as_read() => false,
-            _ => its_intent.is_none_or(|intent| (intent == Self::Remove) == (self == Self::Remove)),
-        }
-    }
 }
 
 #[derive(Default)]
@@ -75,15 +60,6 @@ pub struct Hits<'a> {
 struct Posting {
     entry: usize,
     count: f32,
-    is_in_name: bool,
-}
-
-#[derive(Default, Clone, Copy)]
-struct SearchScore {
-    score: f32,
-    /// How many of the query's subjects it has, and how many of those in its name.
-    subjects: usize,
-    in_name: usize,
 }
 
 /// Entries are numbered as they were given: the tools, then the passages.
@@ -136,21 +112,16 @@ impl SearchIndex {
 
     fn add(&mut self, name: &str, about: &str) {
         let entry = self.lengths.len();
-        let mut counts: HashMap<_, _> = terms(name)
-            .map(|term| (term, (NAME_WEIGHT, true)))
-            .collect();
+        let mut counts: HashMap<_, _> = terms(name).map(|term| (term, NAME_WEIGHT)).collect();
         for term in terms(about) {
-            let (count, _) = counts.entry(term).or_default();
-            *count += 1.0;
+            *counts.entry(term).or_default() += 1.0;
         }
-        self.lengths
-            .push(counts.values().map(|(count, _)| count).sum());
-        for (term, (count, is_in_name)) in counts {
-            self.postings.entry(term).or_default().push(Posting {
-                entry,
-                count,
-                is_in_name,
-            });
+        self.lengths.push(counts.values().sum());
+        for (term, count) in counts {
+            self.postings
+                .entry(term)
+                .or_default()
+                .push(Posting { entry, count });
         }
     }
 
@@ -169,25 +140,19 @@ impl SearchIndex {
         if let Some(intent) = intent {
             self.favour(intent, &subjects, &mut matches);
         }
-        let tool_at = |entry: usize| self.tools.get(entry);
-        let is_strong = |(entry, found): &(usize, SearchScore)| {
-            let has_enough = 2 * found.subjects >= subjects.len() || found.subjects >= 3;
-            match tool_at(*entry) {
-                Some((tool, its_intent)) => {
-                    (has_enough || found.in_name > 0)
-                        && intent.is_none_or(|intent| intent.fits(tool, *its_intent))
-                }
-                None => has_enough && (found.subjects > 1 || subjects.len() == 1),
-            }
-        };
-        let mut ranked: Vec<_> = matches.into_iter().filter(is_strong).collect();
-        ranked.sort_by(|a, b| b.1.score.total_cmp(&a.1.score).then(a.0.cmp(&b.0)));
-        let least = ranked
-            .first()
-            .map_or(0.0, |(_, best)| best.score * LEAST_SHARE_OF_BEST);
+        // The index gives names, so a name must find its own tool first.
+        let is_named = |(tool, _): &(Arc<Tool>, _)| tool.name == query.trim().trim_matches('`');
+        matches.extend(
+            self.tools
+                .iter()
+                .position(is_named)
+                .map(|entry| (entry, f32::MAX)),
+        );
+        let mut ranked = Vec::from_iter(matches);
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
         let mut hits = Hits::default();
-        for (entry, _) in ranked.into_iter().filter(|(_, found)| found.score >= least) {
-            match tool_at(entry) {
+        for (entry, _) in ranked {
+            match self.tools.get(entry) {
                 Some((tool, _)) => hits.tools.push(tool),
                 None => hits.passages.extend(passages.get(entry - self.tools.len())),
             }
@@ -201,47 +166,34 @@ impl SearchIndex {
         &self,
         intent: Intent,
         subjects: &BTreeSet<String>,
-        matches: &mut HashMap<usize, SearchScore>,
+        matches: &mut HashMap<usize, f32>,
     ) {
         for (entry, (_, its_intent)) in self.tools.iter().enumerate() {
             if *its_intent != Some(intent) {
                 continue;
             }
-            if let Some(found) = matches.get_mut(&entry) {
-                found.score *= 1.5;
+            if let Some(score) = matches.get_mut(&entry) {
+                *score *= 1.5;
             } else if subjects.is_empty() {
-                let by_intent_alone = SearchScore {
-                    score: 1.0,
-                    ..SearchScore::default()
-                };
-                matches.insert(entry, by_intent_alone);
+                matches.insert(entry, 1.0);
             }
         }
     }
 
     /// The BM25 score of each entry that has any of the subjects, by the entry's number.
-    fn matches(&self, subjects: &BTreeSet<String>) -> HashMap<usize, SearchScore> {
+    fn matches(&self, subjects: &BTreeSet<String>) -> HashMap<usize, f32> {
         let entries = self.lengths.len() as f32;
         let average = self.lengths.iter().sum::<f32>() / entries;
-        let mut matches = HashMap::<usize, SearchScore>::new();
+        let mut matches = HashMap::new();
         for term in subjects {
             let Some(postings) = self.postings.get(term) else {
                 continue;
             };
             let rarity = ((entries + 1.0) / (postings.len() as f32 + 0.5)).ln();
-            // Nearly everything here is about a casino, so that word in a name singles out nothing.
-            let is_telling = !matches!(term.as_str(), "casino" | "player");
-            for Posting {
-                entry,
-                count,
-                is_in_name,
-            } in postings
-            {
+            for Posting { entry, count } in postings {
                 let length = self.lengths.get(*entry).unwrap_or(&average) / average;
-                let found = matches.entry(*entry).or_default();
-                found.score += rarity * count / (count + K1 * (1.0 - B + B * length));
-                found.subjects += 1;
-                found.in_name += usize::from(*is_in_name && is_telling);
+                *matches.entry(*entry).or_default() +=
+                    rarity * count / (count + K1 * (1.0 - B + B * length));
             }
         }
         matches

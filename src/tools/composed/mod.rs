@@ -1,5 +1,6 @@
 //! The work of the tools whose results we build ourselves.
 
+pub mod batch;
 pub mod compare;
 pub mod find;
 pub mod gambling_help;

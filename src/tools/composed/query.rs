@@ -3,14 +3,13 @@
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use serde_json::Value;
 
 use crate::{
     api::pagination::Remainder,
     records::{self, Query, Table, TimeZone, Window},
     tools::{
         ToolError, ToolRun,
-        run::{Answer, Purpose, Running},
+        run::{Answer, Purpose},
     },
     util::{
         json::Object,
@@ -106,31 +105,12 @@ pub(super) async fn fetch(
     arguments: Object,
     path: Option<String>,
 ) -> Result<Answer, ToolError> {
-    let Running {
-        services,
-        call,
-        limits,
-        ..
-    } = &*run.0;
-    let prepared = services
-        .prepare(
-            tool.trim(),
-            Value::Object(arguments),
-            *limits,
-            call,
-            Purpose::Query { path },
-        )
-        .await;
-    let (inner, own) = match prepared {
-        // The query tool that was called does exist.
-        Err(missing) if missing.is_no_such_tool() => {
-            return Err(ToolError::Refused(missing.to_string()));
-        }
-        other => other?,
-    };
+    let (inner, own) = run
+        .prepare_other(tool, arguments, Purpose::Query { path })
+        .await?;
     if inner.common().offset > 0 {
         let why = "all rows are read at once, so `arguments` takes no `offset`. Leave it out";
         return Err(ToolError::Refused(why.to_owned()));
     }
-    services.dispatch(&inner, own).await
+    run.0.services.dispatch(&inner, own).await
 }

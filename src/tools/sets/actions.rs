@@ -2,7 +2,10 @@
 
 use crate::{
     api::{DOCS_URL, Endpoint, Scope},
-    tools::{composed::find, declare::BuiltIn},
+    tools::{
+        composed::{batch, find},
+        declare::BuiltIn,
+    },
 };
 
 pub fn tools() -> Vec<BuiltIn> {
@@ -81,17 +84,27 @@ fn across_endpoints() -> Vec<BuiltIn> {
         BuiltIn::any_read("read_action")
             .title("Read by action")
             .describe(&format!(
-                "Runs a read that find_actions names, by its tool's or its \
-                 action's name. Docs: {DOCS_URL}"
+                "Runs a read that find_actions names, by its tool's or its action's name. It \
+                 refuses known writes, but some reads are only inferred from their names. Docs: \
+                 {DOCS_URL}"
             )),
-        BuiltIn::composed("find_actions", find::run)
+        BuiltIn::read("find_actions", find::run)
+            .gives::<find::FindResult>()
             .about_tools()
             .always_loaded()
             .title("Find actions")
             .describe(
-                "Searches LoyaltyVIP's known actions and its reference in plain language, \
-                 and says how to call each. Use it when no tool fits, and never guess an \
-                 action's name.",
+                "Searches LoyaltyVIP's known actions and its reference in plain language. It says \
+                 how to call the best matches, and lists all the others. Use it when no tool fits, \
+                 and never guess an action's name.",
+            ),
+        BuiltIn::write("write_batch", batch::run)
+            .about_tools()
+            .title("Save many rows")
+            .describe(
+                "Calls one write tool once for each of up to 100 rows, as for an import. It checks \
+                 all rows first, sends them in order, and gives each reply with its ids. It stops \
+                 at the first failure and says which rows were saved: then send only the rest.",
             ),
     ]
 }

@@ -1,0 +1,79 @@
+//! Says what became of each row of a batch. Rows are numbered from 1.
+
+use super::shorten;
+use crate::{api::BatchTrace, tools::ToolError};
+
+/// What a result's sentences may take, beside the replies.
+pub const BYTES_FOR_WORDS: usize = 2_500;
+
+pub(super) fn range(first: usize, last: usize) -> String {
+    match last.checked_sub(first) {
+        None => "none".to_owned(),
+        Some(0) => format!("row {first}"),
+        Some(_) => format!("rows {first} to {last}"),
+    }
+}
+
+pub(super) fn list(numbers: &[usize]) -> String {
+    match numbers {
+        [first, .., last]
+            if numbers
+                .windows(2)
+                .all(|pair| matches!(pair, [a, b] if a + 1 == *b)) =>
+        {
+            range(*first, *last)
+        }
+        [only] => range(*only, *only),
+        _ => format!(
+            "rows {}",
+            Vec::from_iter(numbers.iter().map(usize::to_string)).join(", ")
+        ),
+    }
+}
+
+/// The saved rows' replies, as a JSON list. The ids in their lists go only if the rest is over `room`.
+pub(super) fn replies(batch: &BatchTrace, room: usize) -> String {
+    let share = room / batch.replies.len().max(1);
+    let fits = batch
+        .replies
+        .iter()
+        .map(|reply| reply.len() + shorten::BYTES_FOR_A_NUMBER)
+        .sum::<usize>()
+        <= room;
+    let numbered = (1..)
+        .zip(&batch.replies)
+        .map(|(number, reply): (usize, _)| {
+            let shorter = (!fits && reply.len() > share).then(|| shorten::without_lists(reply));
+            let members = shorter.as_deref().unwrap_or(reply).trim_start_matches('{');
+            format!(r#"{{"row":{number},{members}"#)
+        });
+    format!("[{}]", Vec::from_iter(numbered).join(","))
+}
+
+/// The message of a batch that stopped early. `cause` is what a single call would have said.
+pub fn of_stopped(
+    batch: &BatchTrace,
+    error: &ToolError,
+    is_in_doubt: bool,
+    cause: &str,
+    most_bytes: usize,
+) -> String {
+    let next = batch.saved + 1;
+    let was_tried = is_in_doubt || !matches!(error, ToolError::OutOfTime | ToolError::Interrupted);
+    let (fate, first_unsent) = match (is_in_doubt, was_tried && next <= batch.rows) {
+        (true, _) => (format!(" In doubt: row {next}."), next + 1),
+        (false, true) => (format!(" Failed: row {next}."), next + 1),
+        (false, false) => (String::new(), next),
+    };
+    let mut message = format!(
+        "The batch stopped. Saved: {}.{fate} Not sent: {}. Rows count from 1. Sending a saved row \
+         again would double it, so send only the rest.\n{cause}",
+        range(1, batch.saved),
+        range(first_unsent, batch.rows),
+    );
+    if !batch.replies.is_empty() {
+        message += "\nThe saved rows' replies: ";
+        message += &replies(batch, most_bytes.saturating_sub(message.len() + 500));
+    }
+    message
+}
