@@ -16,6 +16,7 @@ use super::{
     list::{ListForm, NameEntry, NameList},
     missed, names,
     paths::ApiPath,
+    scan::joiner,
 };
 use crate::{
     actions::{effect::Evidence, verbs},
@@ -57,17 +58,22 @@ enum Reason {
     Unproved,
     #[error("these look like actions, but stand in no list that was understood")]
     InNoList,
+    #[error("they stand beside actions, but their names do not show that they are actions too")]
+    BesideActions,
+    #[error("its label names something that has an address of its own")]
+    OtherService,
 }
 
 impl PassedOver {
     /// Whether it may well hold an action, which then has no tool.
     pub fn may_be_a_miss(&self) -> bool {
-        let is_for_want_of_proof = matches!(self.why, Reason::Unproved | Reason::InNoList);
-        is_for_want_of_proof
-            && self
-                .names
-                .iter()
-                .any(|name| joiner(name).is_some() && names::may_be_an_action(name))
+        let is_like_an_action =
+            |name: &String| joiner(name).is_some() && names::may_be_an_action(name);
+        match self.why {
+            Reason::InNoList | Reason::BesideActions => true,
+            Reason::Unproved | Reason::OtherService => self.names.iter().any(is_like_an_action),
+            Reason::OtherPath | Reason::Unavailable | Reason::OtherThings => false,
+        }
     }
 }
 
@@ -286,9 +292,10 @@ impl<'a> Judge<'a> {
             return Ok(endpoint);
         }
         let context = &list.context;
-        if context.is_of_another_service
-            || context.path == Some(ApiPath::Other)
-                && (context.is_path_firm || self.forms.is_empty())
+        if context.is_of_another_service {
+            return Err(Reason::OtherService);
+        } else if context.path == Some(ApiPath::Other)
+            && (context.is_path_firm || self.forms.is_empty())
         {
             return Err(Reason::OtherPath);
         }
@@ -296,8 +303,7 @@ impl<'a> Judge<'a> {
             .path
             .and_then(ApiPath::endpoint)
             .or(list.entries.iter().find_map(|entry| entry.path?.endpoint()));
-        let has_the_form =
-            self.forms.contains(&(list.form, &list.column)) && list.form != ListForm::Examples;
+        let has_the_form = self.has_the_form_of(list);
         let beside = context
             .bullet_list
             .and_then(|number| self.bullet_lists.get(&number).copied());
@@ -310,13 +316,18 @@ impl<'a> Judge<'a> {
             ListSubject::Unavailable => return Err(Reason::Unavailable),
             _ if is_mostly_reserved(list) => return Err(Reason::OtherThings),
             _ if !has_the_form && is_a_table_of_values(list) => return Err(Reason::OtherThings),
-            // "Public: ping, register" has the form of any sentence that lists things.
             ListSubject::Nothing if is_in_plain_words(list) => {
-                self.sections.contains(&context.section)
-                    && list.entries.iter().any(looks_like_an_action)
-                    && !list.entries.iter().any(|entry| entry.name.ends_with("ed"))
+                self.sections.contains(&context.section) && are_mostly_verbs(list)
             }
-            ListSubject::Nothing if beside.is_some() => true,
+            ListSubject::Nothing | ListSubject::OtherThings
+                if beside.is_some() && list.form == ListForm::Sentence =>
+            {
+                match (may_join_actions(list), context.subject) {
+                    (true, _) => true,
+                    (false, ListSubject::Nothing) => return Err(Reason::BesideActions),
+                    (false, _) => return Err(Reason::OtherThings),
+                }
+            }
             ListSubject::Actions => named.is_some() || !self.forms.is_empty() || self.has_a_pattern,
             // "Events" and "Settings" may be what a group of actions is about.
             ListSubject::OtherThings => {
@@ -346,6 +357,18 @@ impl<'a> Judge<'a> {
             .or(beside)
             .or(self.usual_endpoint)
             .ok_or(Reason::Unproved)
+    }
+
+    /// A table with another title than the proved ones needs names that are spelled as theirs are.
+    fn has_the_form_of(&self, list: &NameList) -> bool {
+        let are_identifiers = list
+            .entries
+            .iter()
+            .all(|entry| joiner(&entry.name).is_some());
+        let is_like = |(form, column): &(ListForm, &str)| {
+            *form == list.form && (*column == list.column || are_identifiers)
+        };
+        list.form != ListForm::Examples && self.forms.iter().any(is_like)
     }
 
     /// A reserved word is no action, nor is a bare plain word among names in backticks.
@@ -406,16 +429,25 @@ fn is_a_table_of_values(list: &NameList) -> bool {
         && !most(list, looks_like_an_action)
 }
 
-fn is_in_plain_words(list: &NameList) -> bool {
-    list.form == ListForm::Sentence && list.entries.iter().all(|entry| !entry.is_marked)
+/// Whether a labelled bullet among bullets of actions is one of them, and not "Games" or "Sorting".
+fn may_join_actions(list: &NameList) -> bool {
+    let mut all = list.entries.iter().map(|entry| entry.name.as_str());
+    if all.clone().any(names::is_surely_an_action) {
+        return true;
+    }
+    list.context.subject == ListSubject::Nothing
+        && !all.clone().any(names::is_surely_a_field)
+        && (all.all(|name| joiner(name).is_some()) || list.entries.iter().any(looks_like_an_action))
 }
 
-/// What joins a name's words: `_`, `.`, `-`, `A` for a capital, or nothing in a single word.
-fn joiner(name: &str) -> Option<char> {
-    let mark = ['.', '_', '-']
-        .into_iter()
-        .find(|mark| name.contains(*mark));
-    mark.or(name.contains(char::is_uppercase).then_some('A'))
+/// "Public: ping, register" has the form of any sentence that lists things, so half must be verbs.
+fn are_mostly_verbs(list: &NameList) -> bool {
+    !most(list, |entry| !looks_like_an_action(entry))
+        && !list.entries.iter().any(|entry| entry.name.ends_with("ed"))
+}
+
+fn is_in_plain_words(list: &NameList) -> bool {
+    list.form == ListForm::Sentence && list.entries.iter().all(|entry| !entry.is_marked)
 }
 
 fn looks_like_an_action(entry: &NameEntry) -> bool {

@@ -50,6 +50,15 @@ fn before_preposition(phrase: &str) -> Vec<String> {
         .collect()
 }
 
+/// As in "Not supported" and "… not available to a key".
+fn is_denied(label: &str) -> bool {
+    let words = text::words(label);
+    (words.first().is_some_and(|first| first == "not")
+        && words.len() <= 3
+        && !label.contains(['.', ',']))
+        || label.to_lowercase().contains("not available")
+}
+
 /// What the names under this label are. `Nothing` where it does not say.
 pub fn subject(label: &str) -> ListSubject {
     let words = text::words(label);
@@ -58,8 +67,7 @@ pub fn subject(label: &str) -> ListSubject {
         let main_word = before_preposition(part)
             .into_iter()
             .rfind(|word| !ACTIONS.has(word) && word != "only");
-        main_word.is_some_and(|word| UNAVAILABLE.has(&word))
-            || part.to_lowercase().contains("not available")
+        main_word.is_some_and(|word| UNAVAILABLE.has(&word)) || is_denied(part)
     };
     let is_elsewhere = |part: &&str| {
         // In "Actions for MCP agents", what follows "for" is only who they are for.
@@ -68,7 +76,7 @@ pub fn subject(label: &str) -> ListSubject {
         let topic = halves
             .next()
             .filter(|before| before.last().is_some_and(|last| ACTIONS.has(last)));
-        !part.ends_with(':')
+        (!part.ends_with(':') || words.len() <= 2)
             && topic
                 .unwrap_or(&words)
                 .iter()

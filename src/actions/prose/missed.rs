@@ -8,6 +8,7 @@ use std::collections::HashSet;
 use indexmap::IndexMap;
 
 use super::{Prose, names, scan};
+use crate::{actions::verbs, util::text};
 
 /// Such names by the heading above them. `accounted_for` are the actions and the names that are
 /// reported otherwise.
@@ -22,9 +23,21 @@ pub fn by_heading<'a>(
         .collect();
     // `start_date` opens with a verb too, but a text names it as some action's parameter.
     let looks_like_one = |name: &str| {
-        names::is_surely_an_action(name)
-            || (names::may_be_an_action(name) && !parameters.contains(name))
+        let words = text::words(name);
+        let opens_surely = words
+            .first()
+            .is_some_and(|verb| verbs::READS.has(verb) || verbs::CHANGES.has(verb));
+        let has_a_verb =
+            names::may_be_an_action(name) || words.last().is_some_and(|last| verbs::is_verb(last));
+        (opens_surely && names::is_surely_an_action(name))
+            || (has_a_verb && !parameters.contains(name))
     };
+    // `xhr.send` is no miss in a text whose actions have no dots.
+    let mut joiners: HashSet<_> = accounted_for
+        .iter()
+        .map(|name| scan::joiner(name))
+        .collect();
+    joiners.insert(Some('_'));
     let mut seen = HashSet::new();
     let mut missed = IndexMap::<_, Vec<_>>::new();
     for passage in &prose.passages {
@@ -37,6 +50,7 @@ pub fn by_heading<'a>(
             let is_marked =
                 scan::is_compound(name) || (word.starts_with('`') && name.contains('-'));
             if is_marked
+                && joiners.contains(&scan::joiner(name))
                 && !name.contains('/')
                 && names::could_be_a_name(name)
                 && !names::is_reserved(name)

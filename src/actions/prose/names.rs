@@ -230,6 +230,14 @@ pub fn is_surely_an_action(name: &str) -> bool {
     }
 }
 
+/// Whether it ends as only a field's name does: `created_at`, `retry_after` or `trip_id`.
+pub fn is_surely_a_field(name: &str) -> bool {
+    static ENDINGS: WordSet = WordSet::new("id at by after before");
+    text::words(name)
+        .last()
+        .is_some_and(|last| ENDINGS.has(last))
+}
+
 /// Whether it starts with any verb, or ends in something to look at. A field's name may do so too.
 pub fn may_be_an_action(name: &str) -> bool {
     let words = text::words(name);

@@ -33,9 +33,30 @@ pub fn in_line(line: &str) -> Vec<Parameter> {
     found
 }
 
-/// The names alone.
-pub fn names_in(line: &str) -> impl Iterator<Item = String> {
-    in_line(line).into_iter().map(|(name, _)| name)
+/// The names that may be parameters: those of [`in_line`], any identifier, and the word that "and"
+/// joins to one.
+pub fn names_in(text: &str) -> impl Iterator<Item = String> {
+    let words: Vec<_> = text
+        .split(|c: char| !c.is_alphanumeric() && c != '_')
+        .filter(|word| !word.is_empty())
+        .collect();
+    let joined = words.windows(3).filter_map(|three| match three {
+        [first, "and" | "or", second] if scan::is_compound(first) => Some(*second),
+        _ => None,
+    });
+    let in_sentences = words
+        .iter()
+        .copied()
+        .filter(|word| scan::is_compound(word))
+        .chain(joined);
+    let in_sentences: Vec<_> = in_sentences
+        .filter(|name| is_a_parameter(name))
+        .map(str::to_owned)
+        .collect();
+    in_line(text)
+        .into_iter()
+        .map(|(name, _)| name)
+        .chain(in_sentences)
 }
 
 /// The parameter that opens a line, as in "`limit` (integer): How many".

@@ -92,7 +92,9 @@ pub fn other_service(line: &str) -> Option<String> {
     let (label, after) = scan::split_label(line)?;
     match text::words(label).as_slice() {
         [.., name, last] if labels_an_address(last) && named(after)? == ApiPath::Other => {
-            Some(name.clone())
+            // What only answers a GET takes no actions, so "Offers actions" are then ours.
+            let is_its_own = after.contains(&format!("/{name}")) && !after.contains("GET");
+            is_its_own.then(|| name.clone())
         }
         _ => None,
     }

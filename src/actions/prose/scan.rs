@@ -90,3 +90,11 @@ pub fn is_compound(name: &str) -> bool {
     name.contains(['_', '.'])
         || (name.starts_with(char::is_lowercase) && name.contains(char::is_uppercase))
 }
+
+/// What joins a name's words: `_`, `.`, `-`, `A` for a capital, or nothing in a single word.
+pub fn joiner(name: &str) -> Option<char> {
+    let mark = ['.', '_', '-']
+        .into_iter()
+        .find(|mark| name.contains(*mark));
+    mark.or(name.contains(char::is_uppercase).then_some('A'))
+}

@@ -90,14 +90,19 @@ pub fn of_cell(title: &str, cell: &str) -> Option<Evidence> {
 /// A group may also be named by what is done in it, "Reading", or by its method, "GET actions".
 fn as_a_statement(label: &str) -> String {
     let label = label.trim().trim_end_matches(':');
-    match label.split_once(' ') {
-        Some(("GET", rest)) if label::names_actions(rest) => format!("read {rest}"),
-        Some(("POST", rest)) if label::names_actions(rest) => format!("write {rest}"),
-        _ => label
-            .to_lowercase()
-            .replace("reading", "read")
-            .replace("writing", "write"),
+    if is_a_get_group(label) {
+        return label.replacen("GET", "read", 1);
     }
+    label
+        .to_lowercase()
+        .replace("reading", "read")
+        .replace("writing", "write")
+}
+
+pub fn is_a_get_group(label: &str) -> bool {
+    label
+        .strip_prefix("GET ")
+        .is_some_and(|rest| label::names_actions(rest.split(':').next().unwrap_or(rest)))
 }
 
 /// What a heading or a label says of everything under it, as "Trips (read-only)" does.

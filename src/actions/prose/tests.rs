@@ -328,9 +328,9 @@ fn names_are_found_after_any_label_and_punctuation() {
         "Trips ·",
     ] {
         let bullets = format!(
-            "- {label} `list_trips`, `add_trip`, `delete_trip`\n- **Wallet** — `wallet`, `theo`"
+            "- {label} `list_trips`, `add_trip`, `delete_trip`\n- **Wallet** — `comp_wallet`, `adt_trend`"
         );
-        check_names((bullets, "add_trip delete_trip wallet theo"));
+        check_names((bullets, "add_trip delete_trip comp_wallet adt_trend"));
     }
 }
 
@@ -339,7 +339,19 @@ cases!(is_learned, check_names, {
     in_lines: ("Tiers — `tier_status`\nTrips — `add_trip`, `delete_trip`".to_owned(), "add_trip delete_trip"),
     for_an_audience: (beside_tier_status("### Actions for MCP agents\n\n- `add_trip`: Adds one."), "add_trip"),
     plain_words_in_a_line: (beside_tier_status("Public: ping, register"), "ping register"),
-    no_plain_values: (beside_tier_status("Games: slots, craps\n\nStatus: open, closed"), ""),
+    only_the_bullets_of_actions: (
+        "- **Trips** — `list_trips`\n- **Games** — `slots`, `craps`\n- **Paging** — `cursor`, `next_cursor`\n- **Sorting** — `start_date`, `created_at`\n- **Not supported** — `place_bet`, `add_funds`\n- **MCP tools** — `get_casino`\n- **Events** — `list_events`, `rsvp_event`".to_owned(),
+        "list_events rsvp_event",
+    ),
+    a_group_that_shares_a_word_with_an_address: (
+        beside_tier_status("Offers endpoint: `GET /v1/offers`\n\nAPI URL: https://example.test/prod\n\n### Offers actions\n\n- `add_offer`: Adds.\n\n### API actions\n\n- `add_trip`: Adds."),
+        "add_offer add_trip",
+    ),
+    a_second_table_with_another_title: (
+        "| Action | About |\n|-|-|\n| `tier_status` | Tiers |\n\n## More\n\n| Name | About |\n|-|-|\n| `log_session` | One |\n| `theo_summary` | Two |".to_owned(),
+        "log_session theo_summary",
+    ),
+    no_plain_values: (beside_tier_status("Games: slots, craps\n\nStatus: open, closed\n\nFormats: csv, json, print"), ""),
     no_placeholder: (beside_tier_status("`{\"action\": \"action_name\"}`\n\n- `action_name`: The action to run."), ""),
     a_list_after_a_placeholder: (
         "# Use\n\n```\ncurl https://example.test/v1/player -d '{\"action\": \"ACTION_NAME\"}'\n```\n\n# Available actions\n\n- `wallet`: Yours.".to_owned(),
@@ -379,7 +391,9 @@ fn a_description_is_never_a_neighbours() {
 
 #[test]
 fn reads_are_known_by_their_group_or_their_name() {
-    let groups = "### GET Actions\n\n- `wallet`: Yours.\n- `plan`: Yours.\n\n### POST Actions\n\n- `plan`: Yours.\n\n### More\n\n**Reading:** `theo`, `comp_wallet`";
+    let all_posts = beside_tier_status("### POST actions\n\n- `get_theo`: Read-only.");
+    assert_eq!(effects(&all_posts), ["get_theo read stated:reference"]);
+    let groups = "### GET Actions\n\n- `wallet`: Yours.\n- `plan`: Yours.\n\n### POST Actions\n\n| Action | About |\n|-|-|\n| `plan` | Yours |\n\n### More\n\n**Reading:** `theo`, `comp_wallet`";
     assert_eq!(
         effects(&beside_tier_status(groups)),
         [

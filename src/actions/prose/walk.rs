@@ -78,6 +78,9 @@ impl Prose {
             is_in_introduction: true,
             is_of_action_field: setting.is_of_action_field,
             other_services: Vec::new(),
+            has_a_get_group: text
+                .lines()
+                .any(|line| statement::is_a_get_group(line.trim_matches(['#', '*', ':', ' ']))),
         };
         let blocks = blocks::parse(text);
         walk.prose.pattern = walk.prose.pattern.or_else(|| example::pattern_in(text));
@@ -98,6 +101,7 @@ struct Walk<'a> {
     open: Option<usize>,
     is_in_introduction: bool,
     is_of_action_field: bool,
+    has_a_get_group: bool,
     /// The names of other things that have an address, as "Mailer URL: …" gives.
     other_services: Vec<String>,
 }
@@ -433,8 +437,21 @@ impl Walk<'_> {
         }
         let label = scan::head(label, MAX_LABEL_BYTES);
         let mut context = self.labelled().under(label, paths::mentioned(label));
-        let words = text::words(&format!("{} {} {label}", self.heading, self.label));
-        context.is_of_another_service = self.other_services.iter().any(|name| words.contains(name));
+        let title = text::words(&context.title);
+        context.is_of_another_service =
+            matches!(title.as_slice(), [name, _] if self.other_services.contains(name));
+        // Every action of LoyaltyVIP's is a POST, so that means a write only beside "GET actions".
+        if self.has_a_get_group
+            && [self.heading.as_str(), &self.label, label]
+                .iter()
+                .any(|title| {
+                    title
+                        .strip_prefix("POST ")
+                        .is_some_and(label::names_actions)
+                })
+        {
+            context.stated.add(&statement::of_group("Writes"));
+        }
         self.open = Some(self.prose.lists.len());
         self.prose.lists.push(NameList {
             form,

@@ -72,12 +72,19 @@ pub async fn checks(catalog: &LiveCatalog) -> Vec<Check> {
 fn passed_over(lists: &[PassedOver]) -> Vec<Check> {
     let mut checks = Vec::new();
     let (misses, others): (Vec<_>, Vec<_>) = lists.iter().partition(|list| list.may_be_a_miss());
-    for list in misses.iter().take(MAX_LISTS_SHOWN) {
-        checks.push(Status::Warn.of("no tool", list).mend(
-            "If these are actions, their endpoint's generic tool runs them. To give them tools, add \
-             them to the output of `export-actions` and pass that to --openapi.",
-        ));
-    }
+    checks.extend(
+        misses
+            .iter()
+            .take(MAX_LISTS_SHOWN)
+            .map(|list| Status::Warn.of("no tool", list)),
+    );
+    let last = checks.pop().map(|last| {
+        last.mend(
+        "If any of these is an action, its endpoint's generic tool runs it. To give it a tool, add \
+         it to the output of `export-actions` and pass that to --openapi.",
+    )
+    });
+    checks.extend(last);
     let room = MAX_LISTS_SHOWN.saturating_sub(misses.len());
     checks.extend(
         others
