@@ -50,6 +50,10 @@ pub struct BatchTrace {
     pub saved: usize,
     /// Their replies. The last row's is missing while it is being shortened.
     pub replies: Vec<String>,
+    /// The call's attempts by the time that the last of them was saved.
+    pub attempts: u32,
+    /// What the caller must hear of the rows, however the batch ends.
+    pub notes: Vec<String>,
 }
 
 impl Trace {
@@ -129,15 +133,19 @@ impl CallState {
         lock(&self.trace).clone()
     }
 
-    pub fn begin_batch(&self, rows: usize) {
+    pub fn begin_batch(&self, rows: usize, notes: Vec<String>) {
         lock(&self.trace).batch = Some(BatchTrace {
             rows,
+            notes,
             ..BatchTrace::default()
         });
     }
 
     pub fn note_saved(&self) {
-        lock(&self.trace).batch.get_or_insert_default().saved += 1;
+        let trace = &mut *lock(&self.trace);
+        let batch = trace.batch.get_or_insert_default();
+        batch.saved += 1;
+        batch.attempts = trace.attempts;
     }
 
     pub fn note_saved_reply(&self, reply: String) {

@@ -20,7 +20,7 @@ mod sharing;
 mod standing;
 mod urls;
 
-pub use call_state::{BatchTrace, CallState, Progress, Quota};
+pub use call_state::{BatchTrace, CallState, Progress, Quota, Trace};
 pub use client::Client;
 pub use error::{ApiError, ErrorCode};
 pub use idempotency::IdempotencyKey;

@@ -115,7 +115,7 @@ fn has_details(json: &str, status: u16) -> bool {
 
 fn details(json: &str, is_write: bool) -> String {
     let caution = if is_write {
-        " If this shows that a part was saved, do not send that part again"
+        ". If this shows that a part was saved, do not send that part again"
     } else {
         ""
     };

@@ -319,17 +319,25 @@ fn on_blanks(common: &Common) -> Option<String> {
 /// An API may ignore a parameter that it does not know, and still say that the write succeeded.
 fn undocumented(tool: &Tool, params: &Object) -> Option<String> {
     let documented = tool.documented_parameters();
+    if documented.is_empty() {
+        return None;
+    }
     let describe = |name: &String| {
-        let nearest = *text::nearest(name, documented.iter().map(String::as_str)).first()?;
-        Some(format!(
-            "`{}` (the nearest is `{nearest}`)",
-            text::clip(name, 60)
-        ))
+        let name = text::clip(name, 60);
+        // A far name would send a model to the wrong field.
+        let is_close = |other: &&str| {
+            strsim::normalized_damerau_levenshtein(&text::fold(&name), &text::fold(other)) >= 0.5
+        };
+        let close = documented.iter().map(String::as_str).filter(is_close);
+        match text::nearest(&name, close).first() {
+            Some(nearest) => format!("`{name}` (the nearest is `{nearest}`)"),
+            None => format!("`{name}`"),
+        }
     };
     let names: Vec<_> = params
         .keys()
         .filter(|name| *name != "action" && !documented.contains(name) && !tool.mentions(name))
-        .filter_map(describe)
+        .map(describe)
         .take(MAX_NAMES_NOTED)
         .collect();
     (!names.is_empty()).then(|| format!(

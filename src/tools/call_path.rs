@@ -188,8 +188,7 @@ impl Services {
             None => error.explain(self.key_home),
         };
         if let Some(batch) = &trace.batch {
-            let is_in_doubt = trace.write_in_doubt.is_some();
-            message = batch::account::of_stopped(batch, error, is_in_doubt, &message, most_bytes);
+            message = batch::account::of_stopped(batch, &trace, error, &message, most_bytes);
         }
         let catalog = self.catalog.current();
         if catalog.get(name).is_some_and(Tool::gives_help) {

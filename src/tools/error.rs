@@ -25,12 +25,14 @@ pub enum ToolError {
          sent. Call that tool by itself"
     )]
     NotForQueries(String),
-    #[error("write_batch runs only tools that write, and `{0}` does not. Call it by itself")]
+    #[error("write_batch runs only tools that write by an action, and `{0}` is not known as one")]
     NotForBatches(String),
     #[error("{0}")]
     BadRows(String),
     #[error("Too little time was left to send another row safely")]
     OutOfTime,
+    #[error("The result had no room for another row's ids")]
+    OutOfRoom,
     #[error("{source}")]
     Api {
         source: api::ApiError,
@@ -93,7 +95,7 @@ impl ToolError {
             Self::Api { source, .. } => source.label(),
             Self::NoMatch(_) => "not_found",
             Self::Ambiguous(_) => "ambiguous",
-            Self::Incomplete(_) => "incomplete",
+            Self::Incomplete(_) | Self::OutOfRoom => "incomplete",
             Self::Shape(_) => "bad_reply",
             Self::Interrupted => "cancelled",
             Self::Panicked => "panic",

@@ -42,7 +42,7 @@ async fn twelve_trips_and_their_sixty_sessions_take_two_calls() {
         );
         let reported = &sessions["saved"][n];
         assert_eq!(reported["reply"]["data"]["session"]["id"], session["id"]);
-        assert_eq!(reported["shortened"], "to its short values");
+        assert_eq!(reported["shortened"], true);
     }
     let keys: std::collections::HashSet<_> = api
         .seen()
@@ -308,4 +308,21 @@ async fn a_server_that_is_stopped_still_accounts_for_each_row() {
             "in the row",
         ],
     );
+}
+
+#[tokio::test]
+async fn it_stops_before_it_would_lose_an_id_and_keeps_its_notes() {
+    let id = |number: usize| format!("{number:036}");
+    let api = Api::start(move |seen| Reply::json(json!({"data": {"id": id(seen.number)}}))).await;
+    let rows = (0..100).map(|n| json!({"buy_in": n, "cashout": 1}));
+    let launch = api
+        .launch_with_reference()
+        .args(&["--max-result-bytes", "4000"]);
+    let stopped = launch.call("write_batch", batch("add_session", rows)).await;
+    assert_has(stopped.error(), &["no room", "the nearest is `cash_out`"]);
+    assert_eq!(
+        rows_after(stopped.error(), "Saved:"),
+        Vec::from_iter(1..=api.count() as u64)
+    );
+    assert!((0..api.count()).all(|number| stopped.error().contains(&id(number))));
 }

@@ -73,6 +73,10 @@ pub async fn run(
         if index.is_empty() {
             return to_json(&found).map(Answer::read);
         }
+        if run.common().offset > 0 {
+            // The first page had these.
+            (found.actions, found.passages, found.shared_parameters) = Default::default();
+        }
         // The index gets the room that the rest leaves.
         let room = run
             .budget()
@@ -108,17 +112,25 @@ fn fitting<T: Serialize>(items: impl Iterator<Item = T>, room: usize, least: usi
         .collect()
 }
 
+/// Its name and effect, and the first sentence that says more than "Scope: write" does.
 fn index_line(tool: &Tool) -> String {
-    let first_sentence = tool
-        .description
-        .split_inclusive(". ")
-        .next()
-        .unwrap_or_default();
+    let mut sentences = tool.description.split_inclusive(". ").map(|sentence| {
+        let labelled = sentence
+            .split_once(": ")
+            .filter(|(label, _)| !label.contains(' '));
+        labelled.map_or(sentence, |(_, text)| text)
+    });
+    let is_a_word = |word: &&str| word.trim_end_matches('.').chars().all(char::is_alphabetic);
+    let first = sentences.clone().next().unwrap_or_default();
+    let telling = sentences.find(|sentence| {
+        sentence.split_whitespace().filter(is_a_word).count() > 1
+            && !sentence.starts_with(char::is_lowercase)
+    });
     format!(
         "{} ({}): {}",
         tool.name,
         tool.effect.name(),
-        text::clip(first_sentence, MAX_INDEX_LINE_BYTES)
+        text::clip(telling.unwrap_or(first), MAX_INDEX_LINE_BYTES)
     )
 }
 

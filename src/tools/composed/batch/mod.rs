@@ -17,7 +17,7 @@ use serde_json::value::RawValue;
 use crate::{
     api::{Effect, Progress},
     tools::{
-        ToolError, ToolRun, help,
+        Tool, ToolError, ToolRun, help,
         run::{Answer, Purpose},
     },
     util::{
@@ -65,6 +65,9 @@ pub async fn run(run: ToolRun, arguments: BatchArguments) -> Result<Answer, Tool
         notes: notes(&requests),
         ..BatchReport::default()
     };
+    let catalog = run.catalog().current();
+    let gives_help = catalog.get(tool.trim()).is_some_and(Tool::gives_help);
+    let help = gives_help.then(|| help::advice(&catalog, run.filter()));
     let taken = serde_json::to_string(&report).map_or(0, |json| json.len());
     let room = run
         .budget()
@@ -73,6 +76,17 @@ pub async fn run(run: ToolRun, arguments: BatchArguments) -> Result<Answer, Tool
         preview(&mut report, requests, room);
     } else {
         report.summary = format!("Saved: {}, which is all.", account::range(1, rows.len()));
+        let identical = report
+            .identical_rows
+            .iter()
+            .map(|rows| format!("Identical: {}.", account::list(rows)));
+        let notes = report
+            .notes
+            .iter()
+            .cloned()
+            .chain(identical)
+            .chain(help.clone());
+        run.0.call.begin_batch(rows.len(), notes.collect());
         send(&run, &tool, rows, room).await?;
         let saved = run
             .0
@@ -84,15 +98,7 @@ pub async fn run(run: ToolRun, arguments: BatchArguments) -> Result<Answer, Tool
     }
     let mut answer = Answer::read(serde_json::to_string(&report).map_err(ToolError::shape)?);
     answer.effect = Effect::Write;
-    let catalog = run.catalog().current();
-    if catalog
-        .get(tool.trim())
-        .is_some_and(|tool| tool.gives_help())
-    {
-        answer
-            .remarks
-            .push(("help", help::advice(&catalog, run.filter())));
-    }
+    answer.remarks.extend(help.map(|help| ("help", help)));
     Ok(answer)
 }
 
@@ -194,12 +200,16 @@ async fn send(run: &ToolRun, tool: &str, rows: Vec<Object>, room: usize) -> Resu
     let (call, total) = (&run.0.call, rows.len());
     let timeout = run.0.services.timeout;
     let mut slowest = Duration::ZERO;
-    call.begin_batch(total);
+    // The least that the replies so far can be shortened to, and that of the last one.
+    let (mut least_bytes, mut last_bytes) = (0, 0);
     for (number, row) in (1..).zip(rows) {
         // A row that is cut off by the time-out would be in doubt, so it is better not started.
         if call.time_left() < (2 * slowest).clamp(timeout / 10, timeout / 2) {
             return Err(ToolError::OutOfTime);
+        } else if least_bytes + last_bytes > room {
+            return Err(ToolError::OutOfRoom);
         }
+        let sent = serde_json::to_string(&row).map_err(ToolError::shape)?;
         let started = Instant::now();
         let (inner, own) = run.prepare_other(tool, row, Purpose::Caller).await?;
         let reply = run.0.services.dispatch(&inner, own).await?.json;
@@ -211,8 +221,14 @@ async fn send(run: &ToolRun, tool: &str, rows: Vec<Object>, room: usize) -> Resu
             total,
         });
         let work = Work::Pass(reply.len());
-        let shorten = move |_: &_, _| shorten::on_arrival(reply, room / total, room);
-        call.note_saved_reply(run.work(work, shorten).await);
+        let shorten = move |_: &_, _| {
+            let kept = shorten::on_arrival(reply, &sent, room / total, room);
+            (shorten::without_lists(&kept).len().min(kept.len()), kept)
+        };
+        let (bytes, kept) = run.work(work, shorten).await;
+        call.note_saved_reply(kept);
+        last_bytes = bytes + shorten::BYTES_FOR_A_NUMBER;
+        least_bytes += last_bytes;
     }
     Ok(())
 }

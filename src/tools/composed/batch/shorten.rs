@@ -22,38 +22,36 @@ enum Keep {
 }
 
 /// The fullest form that fits the reply's `share`, or else its ids, if those fit the whole `room`.
-pub(super) fn on_arrival(reply: String, share: usize, room: usize) -> String {
+/// `sent` is the row as JSON. The caller knows what it holds, so that is left out first.
+pub(super) fn on_arrival(reply: String, sent: &str, share: usize, room: usize) -> String {
     let share = share.saturating_sub(BYTES_FOR_A_NUMBER);
     if reply.len() + r#"{"reply":}"#.len() <= share {
         return format!(r#"{{"reply":{reply}}}"#);
     }
     let reply = RawValue::from_string(reply).unwrap_or_default();
-    let within = |keep, most| Some(shortened(&reply, keep)).filter(|json| json.len() <= most);
+    let keeping = |keep| marked(pruned(&reply, "data", sent, keep));
+    let within = |keep, most| Some(keeping(keep)).filter(|json| json.len() <= most);
     within(Keep::ShortValues, share)
         .or_else(|| within(Keep::Ids, room))
-        .unwrap_or_else(|| shortened(&reply, Keep::IdsOutsideLists))
+        .unwrap_or_else(|| keeping(Keep::IdsOutsideLists))
 }
 
-/// `kept` is what [`on_arrival`] gave.
+/// `kept` is what [`on_arrival`] gave. It keeps its lists if it has no other id.
 pub(super) fn without_lists(kept: &str) -> String {
     let members: json::Members = serde_json::from_str(kept).unwrap_or_default();
-    members.get("reply").map_or(kept.to_owned(), |reply| {
-        shortened(reply, Keep::IdsOutsideLists)
-    })
+    let keeping = |keep| pruned(members.get("reply")?, "data", "", keep);
+    marked(keeping(Keep::IdsOutsideLists).or_else(|| keeping(Keep::Ids)))
 }
 
-fn shortened(reply: &RawValue, keep: Keep) -> String {
-    let what = match keep {
-        Keep::ShortValues => "to its short values",
-        Keep::Ids => "to its ids",
-        Keep::IdsOutsideLists => "to the ids outside its lists",
-    };
-    let kept = pruned(reply, "data", keep).unwrap_or("{}".to_owned());
-    format!(r#"{{"shortened":"{what}","reply":{kept}}}"#)
+fn marked(kept: Option<String>) -> String {
+    format!(
+        r#"{{"shortened":true,"reply":{}}}"#,
+        kept.as_deref().unwrap_or("{}")
+    )
 }
 
 /// What is kept of the member `name`, if anything. Numbers keep their digits.
-fn pruned(value: &RawValue, name: &str, keep: Keep) -> Option<String> {
+fn pruned(value: &RawValue, name: &str, sent: &str, keep: Keep) -> Option<String> {
     if let Some(members) = json::members(value) {
         let kept: Vec<_> = members
             .iter()
@@ -61,7 +59,7 @@ fn pruned(value: &RawValue, name: &str, keep: Keep) -> Option<String> {
                 Some(format!(
                     "{}:{}",
                     json::quote(name),
-                    pruned(inner, name, keep)?
+                    pruned(inner, name, sent, keep)?
                 ))
             })
             .collect();
@@ -74,14 +72,35 @@ fn pruned(value: &RawValue, name: &str, keep: Keep) -> Option<String> {
         }
         let kept: Vec<_> = items
             .iter()
-            .filter_map(|item| pruned(item, name, keep))
+            .filter_map(|item| pruned(item, name, sent, keep))
             .collect();
         return (!kept.is_empty()).then(|| format!("[{}]", kept.join(",")));
     }
-    let is_short = value.get().len() <= MAX_SHORT_BYTES;
-    let is_an_id = text::words(name).last().is_some_and(|word| IDS.has(word));
-    let is_kept = is_an_id || (is_short && (keep == Keep::ShortValues || name == "data"));
-    (is_kept && value.get() != "null").then(|| value.get().to_owned())
+    let json = value.get();
+    let is_short = json.len() <= MAX_SHORT_BYTES;
+    let was_sent = || {
+        name != "id"
+            && [',', '}']
+                .iter()
+                .any(|end| sent.contains(&format!("{}:{json}{end}", json::quote(name))))
+    };
+    let is_kept = match keep {
+        Keep::ShortValues => is_short || is_an_id(name, json),
+        Keep::Ids | Keep::IdsOutsideLists => {
+            (is_an_id(name, json) || (is_short && name == "data")) && !was_sent()
+        }
+    };
+    (is_kept && json != "null").then(|| json.to_owned())
+}
+
+/// By its name, or by being one word of letters and digits that is no timestamp.
+fn is_an_id(name: &str, json: &str) -> bool {
+    let is_a_token = json.starts_with('"')
+        && json.len() <= MAX_SHORT_BYTES
+        && !json.contains([' ', ':'])
+        && json.contains(|c: char| c.is_ascii_digit())
+        && json.contains(char::is_alphabetic);
+    is_a_token || text::words(name).last().is_some_and(|word| IDS.has(word))
 }
 
 #[cfg(test)]
@@ -91,21 +110,26 @@ mod tests {
     #[test]
     fn a_reply_loses_long_values_first_and_its_own_ids_never() {
         let reply = format!(
-            r#"{{"data":{{"tripID":90071992547409931,"game":"slots","notes":"{}","sessions":[{{"id":"a"}},{{"id":"b"}}]}},"error":null}}"#,
+            r#"{{"data":{{"tripID":90071992547409931,"venue_id":7,"game":"slots","notes":"{}","made":["s_1","s_2"]}},"error":null}}"#,
             "x".repeat(200)
         );
-        let within = |share, room| on_arrival(reply.clone(), share, room);
+        let within = |share, room| on_arrival(reply.clone(), r#"{"venue_id":7}"#, share, room);
+        let short = |data: &str| format!(r#"{{"shortened":true,"reply":{{"data":{{{data}}}}}}}"#);
+        let own = r#""tripID":90071992547409931"#;
         assert_eq!(within(400, 400), format!(r#"{{"reply":{reply}}}"#));
         assert_eq!(
             within(200, 400),
-            r#"{"shortened":"to its short values","reply":{"data":{"tripID":90071992547409931,"game":"slots","sessions":[{"id":"a"},{"id":"b"}]}}}"#
+            short(&format!(
+                r#"{own},"venue_id":7,"game":"slots","made":["s_1","s_2"]"#
+            ))
         );
         assert_eq!(
             within(10, 400),
-            r#"{"shortened":"to its ids","reply":{"data":{"tripID":90071992547409931,"sessions":[{"id":"a"},{"id":"b"}]}}}"#
+            short(&format!(r#"{own},"made":["s_1","s_2"]"#))
         );
-        let least = r#"{"shortened":"to the ids outside its lists","reply":{"data":{"tripID":90071992547409931}}}"#;
-        assert_eq!(within(10, 10), least);
-        assert_eq!(without_lists(&within(10, 400)), least);
+        assert_eq!(within(10, 10), short(own));
+        assert_eq!(without_lists(&within(10, 400)), short(own));
+        let only_a_list = short(r#""made":["s_1","s_2"]"#);
+        assert_eq!(without_lists(&only_a_list), only_a_list);
     }
 }
