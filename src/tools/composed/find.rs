@@ -114,23 +114,18 @@ fn fitting<T: Serialize>(items: impl Iterator<Item = T>, room: usize, least: usi
 
 /// Its name and effect, and the first sentence that says more than "Scope: write" does.
 fn index_line(tool: &Tool) -> String {
-    let mut sentences = tool.description.split_inclusive(". ").map(|sentence| {
-        let labelled = sentence
-            .split_once(": ")
-            .filter(|(label, _)| !label.contains(' '));
-        labelled.map_or(sentence, |(_, text)| text)
+    let sentences = tool.description.split_inclusive(". ");
+    let mut unlabelled = sentences.map(|sentence| match sentence.split_once(": ") {
+        Some((label, text)) if !label.contains(' ') => text,
+        _ => sentence,
     });
-    let is_a_word = |word: &&str| word.trim_end_matches('.').chars().all(char::is_alphabetic);
-    let first = sentences.clone().next().unwrap_or_default();
-    let telling = sentences.find(|sentence| {
-        sentence.split_whitespace().filter(is_a_word).count() > 1
-            && !sentence.starts_with(char::is_lowercase)
-    });
+    let is_prose = |text: &&str| text.starts_with(char::is_uppercase) && text.trim().contains(' ');
+    let telling = unlabelled.find(is_prose);
     format!(
         "{} ({}): {}",
         tool.name,
         tool.effect.name(),
-        text::clip(telling.unwrap_or(first), MAX_INDEX_LINE_BYTES)
+        text::clip(telling.unwrap_or(&tool.description), MAX_INDEX_LINE_BYTES)
     )
 }
 
