@@ -416,3 +416,11 @@ fn reads_are_known_by_their_group_or_their_name() {
         ]
     );
 }
+
+#[test]
+fn line_endings_and_no_break_spaces_change_nothing() {
+    for text in FIXTURES {
+        assert_eq!(shown(&text.replace('\n', "\r")), shown(text));
+        assert_eq!(shown(&text.replace(' ', "\u{a0}")), shown(text));
+    }
+}

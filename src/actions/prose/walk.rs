@@ -55,6 +55,11 @@ pub fn parse(text: &str) -> Result<Prose, DocumentError> {
 
 impl Prose {
     pub fn read(&mut self, text: &str, heading: &str, setting: Setting) {
+        // The Markdown parser does not end a fence's line at a lone carriage return.
+        let text = &text
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
+            .replace('\u{a0}', " ");
         self.sections += 1;
         let context = ListContext {
             title: heading.to_owned(),
