@@ -1,7 +1,7 @@
 //! A heading, a cell or a sentence in; the vendor's plain statement of an effect or a scope out, as
 //! evidence.
 
-use super::{label, scan};
+use super::scan;
 use crate::{
     actions::{FoundIn, effect::Evidence, inference::Wording},
     api::Scope,
@@ -100,9 +100,11 @@ fn as_a_statement(label: &str) -> String {
 }
 
 pub fn is_a_get_group(label: &str) -> bool {
-    label
-        .strip_prefix("GET ")
-        .is_some_and(|rest| label::names_actions(rest.split(':').next().unwrap_or(rest)))
+    let rest = label
+        .split(':')
+        .next()
+        .and_then(|label| label.strip_prefix("GET "));
+    rest.is_some_and(|rest| of(&format!("read {rest}")).is_some())
 }
 
 /// What a heading or a label says of everything under it, as "Trips (read-only)" does.

@@ -7,6 +7,7 @@
 //! sums exact, and `notes` says what could mislead in the columns that a query read.
 
 mod database;
+mod describe;
 mod functions;
 mod notes;
 mod output;
@@ -16,7 +17,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use self::{database::Database, output::TableDescription, table::SqlTable};
+use self::{database::Database, describe::TableDescription, table::SqlTable};
 use super::{QueryRefusal, TimeZone, Window};
 
 #[derive(Deserialize, Serialize)]
@@ -64,7 +65,7 @@ pub fn run(query: &SqlQuery, replies: &[String]) -> Result<SqlReport, QueryRefus
         .collect();
     let mut database = Database::open(replies.iter().map(|json| json.len()).sum())?;
     for (source, reply) in query.tables.iter().zip(&replies) {
-        let table = SqlTable::of(source, reply)
+        let table = SqlTable::of(&source.name, source.path.as_deref(), reply)
             .map_err(|why| QueryRefusal(format!("in the table `{}`, {why}", source.name)))?;
         database.load(table)?;
     }
@@ -77,7 +78,7 @@ pub fn run(query: &SqlQuery, replies: &[String]) -> Result<SqlReport, QueryRefus
     } else {
         report.notes = notes::on_columns(&database, zone, None)?;
         report.today = Some(TimeZone::today(zone).to_string());
-        report.tables = output::describe(&database)?;
+        report.tables = describe::tables(&database)?;
     }
     let lengths = database
         .tables

@@ -7,7 +7,6 @@ use indexmap::{IndexMap, IndexSet};
 use rusqlite::types::Value as SqlValue;
 use serde_json::value::RawValue;
 
-use super::TableSource;
 use crate::{
     records::{
         QueryRefusal, Table, number,
@@ -91,8 +90,8 @@ pub struct SqlColumn<'a> {
 type Fields<'a> = IndexMap<Vec<String>, Vec<Option<&'a RawValue>>>;
 
 impl<'a> SqlTable<'a> {
-    pub fn of(source: &TableSource, reply: &'a str) -> Result<Self, QueryRefusal> {
-        let table = Table::or_one_row(reply, source.path.as_deref())?;
+    pub fn of(name: &str, path: Option<&str>, reply: &'a str) -> Result<Self, QueryRefusal> {
+        let table = Table::or_one_row(reply, path)?;
         let mut fields = Fields::new();
         for (index, row) in table.rows().iter().enumerate() {
             let outer = table.outer_rows(index);
@@ -137,13 +136,13 @@ impl<'a> SqlTable<'a> {
             }
             columns.push(column);
         }
-        if table.rows().is_empty() && source.path.is_none() && table.path != "data" {
+        if table.rows().is_empty() && path.is_none() && table.path != "data" {
             notes.push(
                 "For the fields beside the list, as one row, give the `path` data.".to_owned(),
             );
         }
         Ok(Self {
-            name: source.name.clone(),
+            name: name.to_owned(),
             len: table.rows().len(),
             path: table.path,
             columns,
