@@ -73,7 +73,9 @@ def test_the_hosts_model_sees_the_tools_makes_a_keyed_call_and_gets_a_whole_page
         # A remote entry may refer to the variable. A local one must hold the key itself.
         run(*command, "List my trips", env=with_key if transport == "http" else environment, cwd=tmp_path, timeout=180)
 
-    assert actions == [(f"Bearer {KEY}", {"action": "list_trips", "made_up": 7})]
+    # A list of exactly 1,000 rows may have been cut, so the server asks once more, from its last row.
+    body = {"action": "list_trips", "made_up": 7}
+    assert actions == [(f"Bearer {KEY}", body), (f"Bearer {KEY}", body | {"offset": 999})]
     assert "list_sample_visits" in shown[-1] and not any(KEY in request for request in shown)
     page_size = int(re.search(r"next_offset\W+(\d+)", shown[-1])[1])
     assert set(re.findall(r"row-\d{4}", shown[-1])) == {row["id"] for row in ROWS[:page_size]}
