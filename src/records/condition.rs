@@ -177,7 +177,7 @@ impl<'q> Test<'q> {
     }
 
     /// Whether it compares with a date that has no zone, so that the rows' own zone matters.
-    pub fn compares_times_of_day(&self) -> bool {
+    pub fn depends_on_time_zone(&self) -> bool {
         let mut dates = self
             .wanted
             .iter()

@@ -140,7 +140,7 @@ impl<'a> QueryPlan<'a> {
         let tested = self
             .tests
             .iter()
-            .filter(|test| test.compares_times_of_day())
+            .filter(|test| test.depends_on_time_zone())
             .map(|test| test.column);
         let fields: IndexMap<_, _> = periods
             .chain(tested)

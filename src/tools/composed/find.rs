@@ -18,7 +18,7 @@ const MAX_INDEX_LINE_BYTES: usize = 90;
 /// For `truncated` and the demo's notice.
 const BYTES_FOR_REMARKS: usize = 400;
 /// For `note` and `help`, and those remarks.
-const BYTES_FOR_WORDS: usize = 1_000;
+const RESERVED_BYTES: usize = 1_000;
 const ABOUT_THE_INDEX: &str = "For how to call one of `other_actions`, give its name as the query. \
     If none fits, do not guess a name: the website, loyaltyvip.com, may be able to do it.";
 
@@ -171,7 +171,7 @@ fn find(catalog: &Catalog, filter: Filter, query: Option<String>, budget: usize)
         .filter(fits)
         .take(MAX_PASSAGES)
         .map(|passage| excerpt(passage, catalog, filter));
-    let passages = fitting(passages, budget.saturating_sub(BYTES_FOR_WORDS) / 5, 0);
+    let passages = fitting(passages, budget.saturating_sub(RESERVED_BYTES) / 5, 0);
     let note = note(!passages.is_empty(), &other_tools, catalog);
     let others = catalog.actions(filter).filter(|(.., tool)| !is_best(tool));
     FindResult {

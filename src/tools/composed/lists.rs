@@ -81,7 +81,7 @@ pub async fn casinos(run: ToolRun, asked: SearchCasinos) -> Result<Answer, ToolE
         || asked.brand.is_some()
         || (run.is_for_a_query() && asked.limit.is_none());
     if !needs_all {
-        let page = apis_page(&run, Directory::Casinos, &filters).await?;
+        let page = fetch_page(&run, Directory::Casinos, &filters).await?;
         if says_all(&run, Directory::Casinos, asked.q.as_deref(), &page).await {
             return Ok(page);
         }
@@ -96,7 +96,7 @@ pub async fn casinos(run: ToolRun, asked: SearchCasinos) -> Result<Answer, ToolE
     page_of(listing, run.common().offset, asked.limit)
 }
 
-async fn apis_page(
+async fn fetch_page(
     run: &ToolRun,
     directory: Directory,
     filters: &impl Serialize,
@@ -166,7 +166,7 @@ async fn similar_to(run: &ToolRun, directory: Directory, name: &str, listing: &L
 pub async fn programs(run: ToolRun, asked: ListPrograms) -> Result<Answer, ToolError> {
     let skipped = run.common().offset;
     if skipped == 0 && (asked.limit.is_some() || !run.is_for_a_query()) {
-        let first = apis_page(&run, Directory::Programs, &asked).await?;
+        let first = fetch_page(&run, Directory::Programs, &asked).await?;
         let lacks_the_brand = asked.brand.is_some()
             && asked.limit != Some(0)
             && rows_in(&first.json).is_ok_and(|rows| rows.is_empty());

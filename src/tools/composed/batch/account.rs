@@ -7,7 +7,7 @@ use crate::{
 };
 
 /// What a result's sentences may take, beside the replies.
-pub const BYTES_FOR_WORDS: usize = 1_200;
+pub const RESERVED_BYTES: usize = 1_200;
 
 pub(super) fn range(first: usize, last: usize) -> String {
     match last.checked_sub(first) {
@@ -39,7 +39,7 @@ pub(super) fn replies(batch: &BatchTrace, room: usize) -> String {
     let fits = batch
         .replies
         .iter()
-        .map(|reply| reply.len() + shorten::BYTES_FOR_A_NUMBER)
+        .map(|reply| reply.len() + shorten::ROW_NUMBER_BYTES)
         .sum::<usize>()
         <= room;
     let numbered = (1..)

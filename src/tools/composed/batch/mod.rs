@@ -69,9 +69,7 @@ pub async fn run(run: ToolRun, arguments: BatchArguments) -> Result<Answer, Tool
     let gives_help = catalog.get(tool.trim()).is_some_and(Tool::gives_help);
     let help = gives_help.then(|| help::advice(&catalog, run.filter()));
     let taken = serde_json::to_string(&report).map_or(0, |json| json.len());
-    let room = run
-        .budget()
-        .saturating_sub(taken + account::BYTES_FOR_WORDS);
+    let room = run.budget().saturating_sub(taken + account::RESERVED_BYTES);
     if dry_run == Some(true) {
         preview(&mut report, requests, room);
     } else {
@@ -227,7 +225,7 @@ async fn send(run: &ToolRun, tool: &str, rows: Vec<Object>, room: usize) -> Resu
         };
         let (bytes, kept) = run.work(work, shorten).await;
         call.note_saved_reply(kept);
-        last_bytes = bytes + shorten::BYTES_FOR_A_NUMBER;
+        last_bytes = bytes + shorten::ROW_NUMBER_BYTES;
         least_bytes += last_bytes;
     }
     Ok(())

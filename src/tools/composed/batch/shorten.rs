@@ -9,7 +9,7 @@ use crate::util::{
 };
 
 /// What `"row":100,` and a comma add to each.
-pub(super) const BYTES_FOR_A_NUMBER: usize = 11;
+pub(super) const ROW_NUMBER_BYTES: usize = 11;
 const MAX_SHORT_BYTES: usize = 64;
 /// The last word of an id's name.
 static IDS: WordSet = WordSet::new("id ids uuid guid slug key ref reference number code");
@@ -24,7 +24,7 @@ enum Keep {
 /// The fullest form that fits the reply's `share`, or else its ids, if those fit the whole `room`.
 /// `sent` is the row as JSON. The caller knows what it holds, so that is left out first.
 pub(super) fn on_arrival(reply: String, sent: &str, share: usize, room: usize) -> String {
-    let share = share.saturating_sub(BYTES_FOR_A_NUMBER);
+    let share = share.saturating_sub(ROW_NUMBER_BYTES);
     if reply.len() + r#"{"reply":}"#.len() <= share {
         return format!(r#"{{"reply":{reply}}}"#);
     }
