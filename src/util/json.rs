@@ -226,6 +226,24 @@ pub fn with_comments() -> jsonc_parser::ParseOptions {
     }
 }
 
+/// As many of the first items as fit in `room` bytes as a JSON list, but at least `least`.
+pub fn fitting<T: serde::Serialize>(
+    items: impl Iterator<Item = T>,
+    room: usize,
+    least: usize,
+) -> Vec<T> {
+    let mut bytes = 0;
+    let fits = |(index, item): &(usize, T)| {
+        bytes += serde_json::to_string(item).map_or(0, |json| json.len() + 1);
+        bytes <= room || *index < least
+    };
+    items
+        .enumerate()
+        .take_while(fits)
+        .map(|(_, item)| item)
+        .collect()
+}
+
 /// A text as a JSON string, which is also how messages quote what a user typed.
 pub fn quote(text: &str) -> String {
     serde_json::Value::from(text).to_string()

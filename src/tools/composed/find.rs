@@ -8,7 +8,7 @@ use crate::{
     actions::Passage,
     api::{Endpoint, Scope, pagination::Remainder},
     tools::{Catalog, Filter, Tool, ToolError, ToolRun, help, run::Answer, tool::Runs},
-    util::{text, work::Work},
+    util::{json, text, work::Work},
 };
 
 const MAX_ACTIONS: usize = 10;
@@ -82,7 +82,7 @@ pub async fn run(
             .budget()
             .saturating_sub(to_json(&found)?.len() + BYTES_FOR_REMARKS);
         let (start, total) = (run.common().offset, index.len());
-        found.other_actions = fitting(index.into_iter().skip(start), room, 1);
+        found.other_actions = json::fitting(index.into_iter().skip(start), room, 1);
         let is_last = start.saturating_add(found.other_actions.len()) >= total;
         Ok(Answer {
             list: Some("other_actions"),
@@ -96,20 +96,6 @@ pub async fn run(
         })
     })
     .await
-}
-
-/// As many of the first items as fit in `room`, but at least `least`.
-fn fitting<T: Serialize>(items: impl Iterator<Item = T>, room: usize, least: usize) -> Vec<T> {
-    let mut bytes = 0;
-    let fits = |(index, item): &(usize, T)| {
-        bytes += serde_json::to_string(item).map_or(0, |json| json.len() + 1);
-        bytes <= room || *index < least
-    };
-    items
-        .enumerate()
-        .take_while(fits)
-        .map(|(_, item)| item)
-        .collect()
 }
 
 /// Its name and effect, and the first sentence that says more than "Scope: write" does.
@@ -156,7 +142,7 @@ fn find(catalog: &Catalog, filter: Filter, query: Option<String>, budget: usize)
     let summaries = best
         .iter()
         .filter_map(|tool| summary(tool, tool.whole_description(), catalog, filter));
-    let actions = fitting(summaries, budget * 2 / 5, 1);
+    let actions = json::fitting(summaries, budget * 2 / 5, 1);
     best.truncate(actions.len());
     let is_best = |tool: &Tool| best.iter().any(|best| best.name == tool.name);
     // A passage about a known action is worth quoting only if that action fits the query.
@@ -171,7 +157,7 @@ fn find(catalog: &Catalog, filter: Filter, query: Option<String>, budget: usize)
         .filter(fits)
         .take(MAX_PASSAGES)
         .map(|passage| excerpt(passage, catalog, filter));
-    let passages = fitting(passages, budget.saturating_sub(RESERVED_BYTES) / 5, 0);
+    let passages = json::fitting(passages, budget.saturating_sub(RESERVED_BYTES) / 5, 0);
     let note = note(!passages.is_empty(), &other_tools, catalog);
     let others = catalog.actions(filter).filter(|(.., tool)| !is_best(tool));
     FindResult {

@@ -175,15 +175,11 @@ fn notes(requests: &[Answer]) -> Vec<String> {
 }
 
 fn preview(report: &mut BatchReport, requests: Vec<Answer>, room: usize) {
-    let (count, mut bytes) = (requests.len(), 0);
-    let shown: Vec<_> = requests
+    let count = requests.len();
+    let requests = requests
         .into_iter()
-        .take_while(|request| {
-            bytes += request.json.len() + 1;
-            bytes <= room
-        })
-        .filter_map(|request| RawValue::from_string(request.json).ok())
-        .collect();
+        .filter_map(|request| RawValue::from_string(request.json).ok());
+    let shown = json::fitting(requests, room, 0);
     report.summary = format!(
         "This was a dry run, so nothing was sent. Passed this server's checks: {}.",
         account::range(1, count)
