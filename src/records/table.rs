@@ -86,19 +86,17 @@ impl<'a> Table<'a> {
             .get("data")
             .copied()
             .or(serde_json::from_str(reply).ok());
-        let row = match (
-            path.map(str::trim),
-            pagination::main_list(pagination::lists(reply)),
-        ) {
-            (Some(path), _) => at(&members, path)
+        let row = match path.map(str::trim) {
+            Some(path) => at(&members, path)
                 .or(at(&members, &format!("data.{path}")))
                 .filter(is_an_object),
             // A list of plain values is only a field of the row.
-            (None, Some(list)) => data.filter(|_| {
-                let json = list.json.get();
-                list.path != "data" && json != "[]" && !json.starts_with("[{")
+            None => data.filter(|_| {
+                pagination::main_list(pagination::lists(reply)).is_none_or(|list| {
+                    let json = list.json.get();
+                    list.path != "data" && json != "[]" && !json.starts_with("[{")
+                })
             }),
-            (None, None) => data,
         };
         let Some(row) = row else {
             return Self::in_reply(reply, path, false);

@@ -318,6 +318,9 @@ fn on_blanks(common: &Common) -> Option<String> {
 
 /// An API may ignore a parameter that it does not know, and still say that the write succeeded.
 fn undocumented(tool: &Tool, params: &Object) -> Option<String> {
+    if params.is_empty() {
+        return None;
+    }
     let documented = tool.documented_parameters();
     if documented.is_empty() {
         return None;

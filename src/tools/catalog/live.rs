@@ -298,7 +298,7 @@ impl LiveCatalog {
                 let known = catalog.built_in_actions();
                 let lists_actions =
                     |version| (kind.lists_actions)(version, &documents.openapi.content, &known);
-                lists_actions(&old) && !lists_actions(new)
+                !lists_actions(new) && lists_actions(&old)
             };
             let (content, failure) = match remote.fetch(loses_actions).await {
                 Ok(content) => (content, None),
