@@ -133,11 +133,11 @@ impl When {
         Some((around, name))
     }
 
-    /// How far its clock is ahead of UTC, if it says.
     pub fn has_a_time(&self) -> bool {
         self.time.is_some()
     }
 
+    /// How far its clock is ahead of UTC, if it says.
     pub fn offset_minutes(&self) -> Option<i64> {
         self.offset.map(|offset| offset.as_mins())
     }
